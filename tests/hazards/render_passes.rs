@@ -81,6 +81,41 @@ fn a_dependency_on_one_subpass_is_none_on_another() {
     });
 }
 
+#[test]
+fn a_draw_reads_the_pixels_of_its_own_subpass_after_a_barrier() {
+    mutate(&sanitized().build(), |scene| {
+        let gpu = scene.gpu;
+        let image = gpu.image(RGBA, 8, 4).build();
+        let attachments = [attachment(&image)];
+        let references = [vk::AttachmentReference { attachment: 0, layout: Layout::GENERAL }];
+        let subpasses =
+            [vk::SubpassDescription::default().color_attachments(&references).input_attachments(&references)];
+        let by_region = vk::DependencyFlags::BY_REGION;
+        let dependencies = [dependency([0, 0], COLOR_WRITE, INPUT_READ).dependency_flags(by_region)];
+        let info = vk::RenderPassCreateInfo::default().attachments(&attachments).subpasses(&subpasses);
+        let pass = gpu.try_render_pass(info.dependencies(&dependencies)).unwrap();
+        let set = gpu.descriptor_set(&[Descriptor::image(vk::DescriptorType::INPUT_ATTACHMENT, &image)]);
+        let layout = gpu.pipeline_layout(&[&set]);
+        let commands = &gpu.commands();
+        let draw_half = |fragment, x| {
+            let half = vk::Rect2D { offset: vk::Offset2D { x, y: 0 }, extent: vk::Extent2D { width: 4, height: 4 } };
+            let pipeline = gpu.pipeline(FULL_SCREEN, fragment).targets(&[&image]).layout(&layout).render_pass(pass, 0);
+            commands.bind(&pipeline.with(|pipeline| pipeline.scissors = vec![half]).build()).draw(3);
+        };
+        commands.begin_render_pass(pass, &[&image]).bind_sets(&layout, &[&set]);
+        draw_half(WHITE, 0);
+        // This one reads only what the load operation wrote.
+        draw_half(COPY_INPUT, 4);
+        if scene.keeps(RAW) {
+            let barriers = global(COLOR_WRITE, INPUT_READ);
+            let info = vk::DependencyInfo::default().dependency_flags(by_region).memory_barriers(&barriers);
+            unsafe { gpu.cmd_pipeline_barrier2(commands.handle, &info) };
+        }
+        draw_half(COPY_INPUT, 0);
+        commands.end_render_pass().submit().unwrap();
+    });
+}
+
 /// Renders to `target` with a fragment shader that samples `texture`.
 fn sample(scene: &Scene, commands: &CommandBuffer, texture: &Image, target: &Image) {
     let gpu = scene.gpu;

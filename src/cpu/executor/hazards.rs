@@ -9,7 +9,7 @@ use super::Execution;
 use crate::cpu::query::QueryResults;
 use crate::cpu::resources::{MEMORY_MAP, range_memory};
 use crate::cpu::sync::timeline;
-use crate::cpu::transfer;
+use crate::cpu::{graphics, transfer};
 use crate::sanitizer::{CommandAccesses, ExecutedCommand, HazardDetector, Sanitizer};
 use crate::state::{BufferRange, Command, Dispatch, Synchronization};
 
@@ -31,6 +31,17 @@ impl Execution<'_> {
             let stage = Stage::CONDITIONAL_RENDERING_EXT;
             accesses.add(MEMORY_MAP.prefix(&condition.word, 4, stage, Access::CONDITIONAL_RENDERING_READ_EXT));
         }
+        if let (Command::Draw(_), Some(rendering)) = (command, &self.bound.rendering)
+            && graphics::reads_input_attachments(&self.bound)
+        {
+            let snapshots = sanitizer.hazards().map(|mut hazards| hazards.snapshot_attachments(rendering));
+            if let Some(snapshots) = snapshots.filter(|snapshots| !snapshots.is_empty()) {
+                self.executor.renderer.flush()?;
+                if let Some(mut hazards) = sanitizer.hazards() {
+                    hazards.record_changes(snapshots);
+                }
+            }
+        }
         if matches!(command, Command::EndTransformFeedback(_)) {
             let captured = self.executor.renderer.captured_bytes()?;
             for (range, bytes) in self.bound.transform_feedback_buffers.iter().zip(captured) {
@@ -51,7 +62,9 @@ impl Execution<'_> {
         let executed = Arc::clone(&accesses.command);
         let unchecked = sanitizer.hazards().map_or(0, |mut hazards| hazards.add_command(accesses));
         let must_check = self.bound.rendering.is_none() || unchecked >= MAX_UNCHECKED_COMMANDS;
-        if unchecked >= MAX_UNCHECKED_COMMANDS {
+        let begins_feedback = matches!(command, Command::BeginRendering(rendering)
+            if sanitizer.hazards().is_some_and(|hazards| hazards.has_feedback(rendering)));
+        if unchecked >= MAX_UNCHECKED_COMMANDS || begins_feedback {
             self.executor.renderer.flush()?;
         }
         let Some(mut hazards) = sanitizer.hazards() else { return Ok(()) };

@@ -189,18 +189,19 @@ fn feedback_loop(device: &Device, bound: &BoundState) -> FeedbackLoop {
     let has_rasterization_order_access = features.rasterization_order_color_attachment_access
         || features.rasterization_order_depth_attachment_access
         || features.rasterization_order_stencil_attachment_access;
-    let fragment = bound.graphics.shaders().get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
-    let has_input_attachments = || {
-        fragment.is_some_and(|interface| {
-            interface.bindings.iter().any(|binding| binding.kind == spirv_interp::BindingKind::InputAttachment)
-        })
-    };
     let is_feedback_loop = !bound.state.feedback_loop_aspects.is_empty();
-    if has_rasterization_order_access && has_input_attachments() {
+    if has_rasterization_order_access && reads_input_attachments(bound) {
         FeedbackLoop::EarlierPrimitives
     } else if is_feedback_loop {
         FeedbackLoop::EarlierDraws
     } else {
         FeedbackLoop::None
     }
+}
+
+pub fn reads_input_attachments(bound: &BoundState) -> bool {
+    let fragment = bound.graphics.shaders().get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
+    fragment.is_some_and(|interface| {
+        interface.bindings.iter().any(|binding| binding.kind == spirv_interp::BindingKind::InputAttachment)
+    })
 }

@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use ash::vk;
 pub use attachments::clears;
 pub use draw_parameters::{check_indirect_parameters, for_each as for_each_call};
+pub use fixed_state::reads_input_attachments;
 use implicit_images::ImplicitImages;
 use lanes::{Isa, Memory};
 use rasterizer::{

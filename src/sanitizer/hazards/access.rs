@@ -93,7 +93,7 @@ impl Access {
             (Atomic, Atomic) => false,
             // `renderpass-load-operations`, `renderpass-store-operations`
             (Load | Store, _) | (_, Load | Store) => !self.shares_render_pass_with(earlier),
-            // Rasterization order. For a shader that reads its own attachment, the pixels of the draws are not known.
+            // Rasterization order. The pixels that a shader may read back are recorded apart, as plain writes.
             (Attachment | Resolve, _) | (_, Attachment | Resolve) => self.subpass != earlier.subpass,
             // Within a command it would be a data race.
             _ => !Arc::ptr_eq(&self.command, &earlier.command),

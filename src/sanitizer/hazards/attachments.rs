@@ -27,7 +27,7 @@ pub(super) struct AttachmentRegion<'a> {
 }
 
 impl<'a> AttachmentRegion<'a> {
-    fn of(rendering: &RenderingInfo, view: &'a ImageView, target: RenderTarget) -> Self {
+    pub fn of(rendering: &RenderingInfo, view: &'a ImageView, target: RenderTarget) -> Self {
         let view_mask = rendering.formats.view_mask;
         Self { view, aspect: target.aspect(), area: rendering.area, layers: 0..rendering.layers, view_mask }
     }
@@ -51,7 +51,7 @@ impl<'a> AttachmentRegion<'a> {
     }
 
     /// The usage of a read or write: in `test_stages` for depth and stencil.
-    fn usages(&self, test_stages: Stage, writes: bool) -> Usages {
+    pub fn usages(&self, test_stages: Stage, writes: bool) -> Usages {
         match (self.aspect, writes) {
             (Aspects::COLOR, _) => color_usages(writes),
             (_, false) => Usages::new(test_stages, Types::DEPTH_STENCIL_ATTACHMENT_READ),
@@ -156,6 +156,9 @@ impl HazardDetector {
                 continue;
             };
             let writes = target.is_written(bound);
+            if writes {
+                pass.last_draw = Some(Arc::clone(command));
+            }
             let state = &bound.state;
             let tests_depth = state.depth_test_enable || state.depth_bounds_test_enable;
             let blends = matches!(target, RenderTarget::Color(index) if state.blend_enable.get(index));

@@ -5,7 +5,8 @@
 //! what the dependencies so far guarantee to the next command. A new access is a hazard if it conflicts with an earlier
 //! one that the ordering does not put before it.
 //!
-//! The submodules `barriers`, `queues`, `host`, `render_passes` and `attachments` add the detector's methods.
+//! The submodules `barriers`, `queues`, `host`, `render_passes`, `attachments` and `feedback` add the
+//! detector's methods.
 
 mod access;
 mod attachments;
@@ -13,6 +14,7 @@ mod barriers;
 mod byte_set;
 mod clock;
 mod collector;
+mod feedback;
 mod history;
 mod host;
 mod mapped_memory;
@@ -91,6 +93,9 @@ struct RenderPassInstance {
     ended_subpasses: Vec<Ordering>,
     /// The slots of the attachments that draws have read, and written, since the last synchronization operation.
     drawn: [u64; 2],
+    last_draw: Option<Arc<ExecutedCommand>>,
+    /// How often its attachments have been copied, to find the pixels that draws wrote.
+    snapshots: u32,
 }
 
 #[derive(Clone)]

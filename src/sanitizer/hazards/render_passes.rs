@@ -125,8 +125,15 @@ impl HazardDetector {
         let began_at = self.advance_time();
         let subpass = self.ordering.begin_subpass(began_at);
         let outside = std::mem::replace(&mut self.ordering, subpass);
-        self.render_pass =
-            Some(RenderPassInstance { began_at, kind, outside, ended_subpasses: Vec::new(), drawn: [0; 2] });
+        self.render_pass = Some(RenderPassInstance {
+            began_at,
+            kind,
+            outside,
+            ended_subpasses: Vec::new(),
+            drawn: [0; 2],
+            last_draw: None,
+            snapshots: 0,
+        });
     }
 
     /// Returns to the queue's ordering, and returns the render pass instance with all its subpasses ended.

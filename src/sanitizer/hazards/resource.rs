@@ -86,6 +86,13 @@ impl Resource {
         })
     }
 
+    /// The memory at `addresses`, which are within one mip level of an image.
+    pub fn memory_at(&self, addresses: Range<u64>) -> Option<Memory> {
+        let (.., level) = self.level_at(addresses.start)?;
+        let offset = addresses.start - address_of(level.memory);
+        Some(level.memory.window(offset as usize, (addresses.end - addresses.start) as usize))
+    }
+
     /// Adds the bytes of `volume`, a region of this resource, to `bytes`.
     pub fn insert_volume(&self, bytes: &mut ByteSet, volume: Volume) {
         let [width, height, slices] = volume.blocks();
