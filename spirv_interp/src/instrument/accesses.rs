@@ -132,7 +132,7 @@ impl AccessPass<'_> {
                 && first.instruction.line == node.instruction.line
                 && run.operands[..ADDRESS] == node.operands()[..ADDRESS]
                 && run.access.displacement.wrapping_add(run.access.bytes.into()) == access.displacement
-                && (access.bytes == 4 && run.access.bytes % 4 == 0 && run.access.bytes < max_bytes)
+                && (access.bytes == 4 && run.access.bytes.is_multiple_of(4) && run.access.bytes < max_bytes)
         };
         if let Some(run) = self.run.as_mut().filter(continues) {
             run.access.bytes += 4;

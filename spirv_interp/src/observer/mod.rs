@@ -9,12 +9,14 @@ mod access;
 mod context;
 mod memory_model;
 pub mod shadow;
+mod shadow_access;
 
 use lanes::Window;
 
 pub use self::access::{Access, AccessKind, Resource};
 pub use self::context::{ArrayBound, ArrayStorage, ObservedShader, ShaderContext, UndefinedOrigin};
 pub use self::memory_model::{AccessOrder, Barrier, MemoryClass, Scope};
+pub(crate) use self::shadow_access::define_written;
 use crate::{DescriptorLocation, SourceLine};
 
 /// What a compiled shader tells its [`Observer`]. The default is nothing, and no probes.

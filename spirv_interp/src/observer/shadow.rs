@@ -11,8 +11,6 @@ use lanes::{Mask, Register};
 use rustc_hash::FxBuildHasher;
 use texels::{Format, FormatLayout};
 
-use super::{Access, Observer};
-
 pub const DEFINED: u32 = 0;
 /// The bits that mark defined bytes, the lowest byte first.
 pub const DEFINED_BYTES: u32 = 0b1111;
@@ -128,27 +126,6 @@ impl TexelShadow {
             }
         }
         with_undefined_bytes(shadow, undefined & !defined)
-    }
-
-    /// The shadows of the channels of the texel that `lane` accesses.
-    pub fn load(self, observer: &mut dyn Observer, access: &Access<'_>, lane: usize) -> [u32; 4] {
-        let texel = access.offsets.lanes()[lane] as usize;
-        self.decode(|offset, size| observer.load_shadow(access, texel + offset, size))
-    }
-
-    pub fn store(self, observer: &mut dyn Observer, access: &Access<'_>, lane: usize, channels: [u32; 4]) {
-        let texel = access.offsets.lanes()[lane] as usize;
-        for (offset, size) in self.words() {
-            observer.store_shadow(access, texel + offset, size, self.encode(channels, offset));
-        }
-    }
-}
-
-/// Makes the bytes that `lanes` of `access` write defined.
-pub fn define(observer: &mut dyn Observer, access: &Access<'_>, lanes: Mask) {
-    let access = Access { lanes, ..*access };
-    if lanes.any() && !observer.is_defined(access.span()) {
-        access.for_each_range(|range| observer.define(access.memory.window(range.start, range.len())));
     }
 }
 

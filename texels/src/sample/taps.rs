@@ -24,8 +24,10 @@ pub(super) struct Taps<'a> {
     pub linear: Mask,
     pub channels: &'a [ChannelMapping],
     /// If set, it is called with these taps and their lanes, in place of the filter.
-    pub visitor: Option<&'a dyn Fn(&Taps, Mask)>,
+    pub visitor: Option<TapVisitor<'a>>,
 }
+
+type TapVisitor<'a> = &'a dyn Fn(&Taps, Mask);
 
 /// A channel to filter: `output` of the result comes from channel `source` of the texels.
 #[derive(Clone, Copy, Default)]

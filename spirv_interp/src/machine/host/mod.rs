@@ -12,6 +12,7 @@ mod atomic;
 mod image_access;
 mod observation;
 mod print;
+mod probe_support;
 
 use std::cell::{Cell, RefCell};
 use std::sync::LazyLock;
@@ -22,7 +23,8 @@ use lanes::{LANES, Memory, VECTORS, Vector, Window};
 use texels::{Sampler, View};
 
 pub(crate) use self::atomic::{atomic, unshared_atomic};
-pub(crate) use self::observation::{Observation, Target, device_address, name_reader};
+pub(crate) use self::observation::Observation;
+pub(crate) use self::probe_support::{Target, device_address, name_reader};
 use super::image_reads::ReadRecorder;
 use crate::ir::{
     Address, AddressSpace, AtomicOp, DescriptorHandle, Half64, ImageQuery, MemoryAccess, Op, Probe, Signature,

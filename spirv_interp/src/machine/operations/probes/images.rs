@@ -10,7 +10,7 @@ use crate::machine::frame::{Frame, OperandRegisters};
 use crate::machine::host::{Host, Observation};
 use crate::machine::operations::image::{ImageExecution, consecutive};
 use crate::observer::shadow::{self, TexelShadow};
-use crate::observer::{Access, AccessKind, AccessOrder, OutOfBounds, Resource, ShaderContext};
+use crate::observer::{Access, AccessKind, AccessOrder, OutOfBounds, Resource, ShaderContext, define_written};
 use crate::{DescriptorLocation, SourceLine};
 
 /// The probe of one image instruction, for lanes that all have the same descriptors.
@@ -161,7 +161,7 @@ impl<'a> ImageProbe<'a> {
             observation.forget_defined_windows();
         }
         if !observation.is_defined(access.memory) {
-            shadow::define(&mut *observation.observer, access, access.lanes & !undefined);
+            define_written(&mut *observation.observer, access, access.lanes & !undefined);
         }
     }
 

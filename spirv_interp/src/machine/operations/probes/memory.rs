@@ -7,7 +7,7 @@ use crate::ir::{Address, AddressSpace, MemoryAccess};
 use crate::machine::code::{Operand, SlowInstruction};
 use crate::machine::frame::Frame;
 use crate::machine::host::{Host, Observation, Target, device_address, name_reader};
-use crate::observer::{Access, AccessKind, AccessOrder, OutOfBounds, Resource, shadow};
+use crate::observer::{Access, AccessKind, AccessOrder, OutOfBounds, Resource, define_written, shadow};
 
 const ADDRESS: usize = Address::<Operand>::OPERANDS;
 
@@ -217,7 +217,7 @@ impl Frame {
                 observation.observer.store_shadow(&write, offset, bytes, self.word(shadows, lane));
                 observation.forget_defined_windows();
             }
-            shadow::define(&mut *observation.observer, &write, group.inside & !undefined);
+            define_written(&mut *observation.observer, &write, group.inside & !undefined);
         }
     }
 }
