@@ -108,8 +108,8 @@ impl ViolationSummary {
             let objects = &details["objects"];
             let labels = &details["labels"];
             json!({
-                "vuid": rule,
-                "other_vuid": other_id(message), "count": count, "allowed": self.allows(violation), "message": message,
+                "vuid": rule, "other_vuid": other_id(message), "count": count, "allowed": self.allows(violation),
+                "message": message,
                 "process": process, "objects": objects, "labels": labels,
             })
         };

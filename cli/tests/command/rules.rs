@@ -15,6 +15,11 @@ const NAME_WITH_ESCAPES: &std::ffi::CStr = c"\"sky\x1b[2J";
 /// Under `felsite run`, acts as the application: draws three times outside a render pass, with no debug messenger,
 /// and returns true. In the parent test it returns false.
 fn run_as_application() -> bool {
+    // SAFETY: the command buffer is recording.
+    record_as_application(|device, commands| (0..3).for_each(|_| unsafe { device.cmd_draw(commands, 3, 1, 0, 0) }))
+}
+
+fn record_as_application(record: fn(&ash::Device, vk::CommandBuffer)) -> bool {
     // `felsite run` sets this variable for its child: the folder in which to log validation errors.
     if std::env::var_os("FELSITE_JOURNAL").is_none() {
         return false;
@@ -33,7 +38,7 @@ fn run_as_application() -> bool {
         let name = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(commands).object_name(NAME_WITH_ESCAPES);
         ash::ext::debug_utils::Device::new(&instance, &device).set_debug_utils_object_name(&name).unwrap();
         device.begin_command_buffer(commands, &Default::default()).unwrap();
-        (0..3).for_each(|_| device.cmd_draw(commands, 3, 1, 0, 0));
+        record(&device, commands);
         device.destroy_command_pool(pool, None);
         device.destroy_device(None);
         instance.destroy_instance(None);
@@ -84,6 +89,43 @@ fn the_status_is_the_programs_own_if_it_failed_or_the_rule_is_allowed() {
     assert!(aborted.status.signal() == Some(libc::SIGABRT) && aborted.stderr.contains("1 x VUID"), "{aborted:#?}");
 }
 
+fn dispatch_in_a_render_pass(device: &ash::Device, commands: vk::CommandBuffer) {
+    // SAFETY: plain Vulkan calls, on objects that are alive.
+    unsafe {
+        let subpasses = [vk::SubpassDescription::default()];
+        let pass = device.create_render_pass(&vk::RenderPassCreateInfo::default().subpasses(&subpasses), None).unwrap();
+        let info = vk::FramebufferCreateInfo::default().render_pass(pass).width(1).height(1).layers(1);
+        let framebuffer = device.create_framebuffer(&info, None).unwrap();
+        let area = vk::Extent2D { width: 1, height: 1 }.into();
+        let info = vk::RenderPassBeginInfo::default().render_pass(pass).framebuffer(framebuffer).render_area(area);
+        device.cmd_begin_render_pass(commands, &info, vk::SubpassContents::INLINE);
+        device.cmd_dispatch(commands, 1, 1, 1);
+        device.destroy_framebuffer(framebuffer, None);
+        device.destroy_render_pass(pass, None);
+    }
+}
+
+#[test]
+fn a_renumbered_rule_is_reported_by_the_chosen_id_and_allowed_by_either() {
+    if record_as_application(dispatch_in_a_render_pass) {
+        return;
+    }
+    let (released, current) = ("VUID-vkCmdDispatch-renderpass", "VUID-vkCmdDispatch-None-10672");
+    let folder = empty_test_dir();
+    for (flags, reported, other) in [(&[][..], released, current), (&["--rule-ids", "1.4.341"], current, released)] {
+        run_script(&folder, &[flags, &["--report", "rules.json"]].concat(), "program")
+            .assert_exit_code(EXIT_RULE_VIOLATED)
+            .assert_printed(&format!("1 x {reported}"))
+            .assert_printed(other);
+        let report: Value = serde_json::from_slice(&std::fs::read(folder.join("rules.json")).unwrap()).unwrap();
+        let finding = &report["findings"][0];
+        assert_eq!([&finding["vuid"], &finding["other_vuid"]], [reported, other]);
+        for id in [released, current] {
+            run_script(&folder, &[flags, &["--allow", id]].concat(), "program").assert_exit_code(0);
+        }
+    }
+}
+
 #[test]
 fn a_mistyped_id_or_an_unwritable_report_stops_the_run_before_it_starts() {
     let folder = empty_test_dir();
@@ -119,5 +161,8 @@ fn explain_takes_new_ids_and_old_ones() {
         .assert_printed("earlier")
         .assert_printed("None-07842")
         .assert_printed("07500");
+    for id in ["08627", "07840"] {
+        explain(id).assert_exit_code(0).assert_printed("None-07840").assert_printed("None-08627");
+    }
     explain("banana").assert_exit_code(EXIT_COMMAND_FAILED).assert_printed("\"banana\" is not among the rules");
 }
