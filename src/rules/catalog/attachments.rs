@@ -159,10 +159,10 @@ rules! {
     MIXED_STENCIL_SAMPLES = "pStencilAttachment-06187".fires_only_in_passthrough(),
         "The stencil attachment must have the sample count that the pipeline lists for it.",
         SAME_MIXED_SAMPLES;
-    RENDER_TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935".fires_only_in_passthrough(),
+    RENDER_TO_SINGLE_SAMPLED_PIPELINE = "pNext-07935",
         "When rendering multisampled into single-sampled attachments, the pipeline must use the rendering's count.",
         "Give it the count of VkMultisampledRenderToSingleSampledInfoEXT.";
-    RENDER_TO_SINGLE_SAMPLED_DYNAMIC = "None-09211".fires_only_in_passthrough(),
+    RENDER_TO_SINGLE_SAMPLED_DYNAMIC = "None-09211",
         "When rendering multisampled into single-sampled attachments, a dynamic count must be the rendering's.",
         "Set the count of VkMultisampledRenderToSingleSampledInfoEXT.";
     MIXED_SAMPLES_DEPTH_TEST = "rasterizationSamples-07489".fires_only_in_passthrough(),

@@ -25,7 +25,7 @@ rules! {
     BLEND_EQUATION_UNSET = "None-10862",
         "With dynamic equations, vkCmdSetColorBlendEquationEXT must cover each attachment that blends.",
         SET_FOR_ALL_ATTACHMENTS;
-    ADVANCED_BLEND_UNSET = "rasterizerDiscardEnable-10863".fires_only_in_passthrough(),
+    ADVANCED_BLEND_UNSET = "rasterizerDiscardEnable-10863",
         "With dynamic advanced blending, vkCmdSetColorBlendAdvancedEXT must cover each attachment that blends.",
         SET_FOR_ALL_ATTACHMENTS;
     EITHER_BLEND_UNSET = "None-10864",

@@ -239,11 +239,11 @@ rules! {
     QUERY_WITH_DISCARD = "primitivesGeneratedQueryWithRasterizerDiscard-06708",
         "Counting generated primitives under rasterizer discard needs primitivesGeneratedQueryWithRasterizerDiscard.",
         "Enable that feature, or discard with an empty scissor.";
-    QUERY_WITH_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-06709".fires_only_in_passthrough(),
+    QUERY_WITH_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-06709",
         "Counting generated primitives with a pipeline that rasterizes a stream other than 0 needs \
          primitivesGeneratedQueryWithNonZeroStreams.",
         STREAM_ZERO;
-    QUERY_WITH_DYNAMIC_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-07481".fires_only_in_passthrough(),
+    QUERY_WITH_DYNAMIC_STREAM = "primitivesGeneratedQueryWithNonZeroStreams-07481",
         "Counting generated primitives with a dynamic stream other than 0 needs \
          primitivesGeneratedQueryWithNonZeroStreams.",
         STREAM_ZERO;

@@ -128,7 +128,7 @@ cases! {
         let s = s.with_formats(&[Format::E5B9G9R9_UFLOAT_PACK32], 1).shader_objects();
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0b0111, 0b0011)))).draw()
     };
-    ["rasterizerDiscardEnable-10863" was "firstAttachment-07479"] on [ext::blend_operation_advanced] =>
+    ["rasterizerDiscardEnable-10863" was "firstAttachment-07479"] with [ext::blend_operation_advanced] =>
         |s, v| advanced_blend(s, 2, v.pick(2, 1));
     ["advancedBlendMaxColorAttachments-07480"] on [ext::blend_operation_advanced] =>
         |s, v| advanced_blend(s, v.pick(2, 3), 3);
@@ -155,7 +155,7 @@ cases! {
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0b1000, 0b1100)))).draw()
     };
     ["None-10864" was "None-07628"] on [ext::blend_operation_advanced] => |s, v| either_equation(s, v.pick(2, 0));
-    ["None-10864" was "firstAttachment-07477"] on [ext::blend_operation_advanced] =>
+    ["None-10864" was "firstAttachment-07477"] with [ext::blend_operation_advanced] =>
         |s, v| either_equation(s, v.pick(2, 1));
     // An attachment with no view is not active.
     ["firstAttachment-07478"] => |s, v| {

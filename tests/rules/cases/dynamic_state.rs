@@ -121,7 +121,7 @@ cases! {
     ["None-07619"] =>
         |s, v| never_set_state(s, v, State::TESSELLATION_DOMAIN_ORIGIN_EXT, with_tessellation);
     ["None-04876"] => |s, _| s.unset_if_broken(State::RASTERIZER_DISCARD_ENABLE).draw();
-    ["None-07630"] on [] =>
+    ["None-07630"] =>
         |s, v| never_set_state(s, v, State::RASTERIZATION_STREAM_EXT, with_geometry_shader);
     ["None-07633"] => |s, _| s.unset_if_broken(State::DEPTH_CLIP_ENABLE_EXT).draw();
     ["None-07639"] => |s, _| s.unset_if_broken(State::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT).draw();

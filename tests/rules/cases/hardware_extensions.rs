@@ -109,7 +109,7 @@ fn with_modulation_table(scene: Scene) -> Scene {
 // A row is `[VUID suffixes] => |s, v| body`, with the scene `s` and the variant `v`. `v.pick(a, b)` is `a` in the valid
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions.
 cases! {
-    ["rasterizerDiscardEnable-10863" was "None-07635"] on [ext::blend_operation_advanced] =>
+    ["rasterizerDiscardEnable-10863" was "None-07635"] with [ext::blend_operation_advanced] =>
         |s, v| never_set_state(s, v, State::COLOR_BLEND_ADVANCED_EXT, blending);
 
     ["None-07631"] on [ext::conservative_rasterization] =>

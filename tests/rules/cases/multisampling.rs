@@ -130,9 +130,9 @@ cases! {
     ["colorAttachmentCount-06185"] on [amd::mixed_attachment_samples] => |s, v| mixed_sample_counts(s, v, RGBA);
     ["pDepthAttachment-06186"] on [amd::mixed_attachment_samples] => |s, v| mixed_sample_counts(s, v, ONLY_DEPTH);
     ["pStencilAttachment-06187"] on [amd::mixed_attachment_samples] => |s, v| mixed_sample_counts(s, v, ONLY_STENCIL);
-    ["pNext-07935"] on [ext::multisampled_render_to_single_sampled] =>
+    ["pNext-07935"] with [ext::multisampled_render_to_single_sampled] =>
         |s, v| static_samples(render_to_single_sampled(s), v.pick(4, 2)).draw();
-    ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
+    ["None-09211"] with [ext::multisampled_render_to_single_sampled] =>
         |s, v| dynamic_samples(render_to_single_sampled(s), v.pick(4, 2)).draw();
 
     // The other kinds of attachment, render pass and shader binding.
@@ -150,7 +150,7 @@ cases! {
         |s, v| shader_object_locations(multisampled(s), sample_locations(4, v.pick(1, 3), 1)).draw();
     ["sampleLocationsEnable-07486"] =>
         |s, v| shader_object_locations(multisampled(s), sample_locations(4, 1, v.pick(1, 3))).draw();
-    ["None-09211"] on [ext::multisampled_render_to_single_sampled] =>
+    ["None-09211"] with [ext::multisampled_render_to_single_sampled] =>
         |s, v| dynamic_samples(render_to_single_sampled(s), v.pick(4, 2)).shader_objects().draw();
     // The largest grid depends on the sample count: the null driver's is 4 wide for one sample, and 2 for more.
     ["sampleLocationsEnable-07485"] on [] => |s, v| {

@@ -110,13 +110,13 @@ cases! {
         let s = s.pipeline(|pipeline| pipeline.rasterization.rasterizer_discard_enable = v.pick(vk::FALSE, vk::TRUE));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
     };
-    ["primitivesGeneratedQueryWithNonZeroStreams-06709"] on []
+    ["primitivesGeneratedQueryWithNonZeroStreams-06709"]
         without [primitives_generated.primitives_generated_query_with_non_zero_streams] => |s, v| {
         let stream = vk::PipelineRasterizationStateStreamCreateInfoEXT::default().rasterization_stream(v.pick(0, 1));
         let s = s.pipeline(|pipeline| pipeline.rasterization.p_next = leak_for_p_next(stream));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
     };
-    ["primitivesGeneratedQueryWithNonZeroStreams-07481"] on []
+    ["primitivesGeneratedQueryWithNonZeroStreams-07481"]
         without [primitives_generated.primitives_generated_query_with_non_zero_streams] => |s, v| {
         let s = s.dynamic(&[State::RASTERIZATION_STREAM_EXT]).then(cmd!(vkCmdSetRasterizationStreamEXT(v.pick(0, 1))));
         during_query(s, vk::QueryType::PRIMITIVES_GENERATED_EXT)
