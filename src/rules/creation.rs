@@ -8,7 +8,7 @@ use super::catalog::*;
 use super::resources::constant_elements;
 use super::subject::VuidSubject;
 use crate::report::Verdict;
-use crate::state::{AttachmentReference, Device, Pipeline, RenderPass, Subpass, format_aspects};
+use crate::state::{AttachmentReference, Device, Pipeline, RenderPass, StateField, Subpass, format_aspects};
 
 /// Which arrays of a subpass description have a null pointer and a nonzero count.
 #[derive(Clone, Copy)]
@@ -199,10 +199,39 @@ fn is_valid_layout(layout: vk::ImageLayout) -> bool {
 /// Validates that the subpass has each input attachment that the fragment shader reads.
 pub fn validate_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
     let call = CallContext::new(device, VuidSubject::GraphicsPipelineCreateInfo);
-    let subpass = pipeline.subpass.as_ref().and_then(|subpass| subpass.subpass());
-    let interface = pipeline.shaders.get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
-    let (Some(subpass), Some(interface)) = (subpass, interface) else { return Verdict::Proceed };
+    if let Some(target) = &pipeline.subpass
+        && let Some(subpass) = target.subpass()
+    {
+        validate_pipeline_inputs(&call, pipeline, subpass);
+        validate_pipeline_samples(&call, pipeline, &target.render_pass, subpass);
+    }
+    call.verdict()
+}
 
+fn validate_pipeline_samples(call: &CallContext, pipeline: &Pipeline, pass: &RenderPass, subpass: &Subpass) {
+    let Device { features, extensions, .. } = call.device;
+    let field = StateField::RasterizationSamples;
+    if extensions.amd_mixed_attachment_samples
+        || extensions.nv_framebuffer_mixed_samples
+        || features.multisampled_render_to_single_sampled
+        || pipeline.flags.contains(vk::PipelineCreateFlags2KHR::LIBRARY)
+        || !pipeline.fixed.contains(field)
+        || pipeline.omitted.contains(field)
+    {
+        return;
+    }
+    let samples = pipeline.state.rasterization_samples.as_raw();
+    let references = subpass.colors.iter().chain([&subpass.depth_stencil]);
+    let mut counts = references.filter_map(|reference| Some(pass.attachment(reference)?.samples.as_raw()));
+    if let Some(count) = counts.find(|&count| count != samples) {
+        let found = format_args!("rasterizationSamples is {samples}, but an attachment of the subpass has {count}");
+        call.violation(&PIPELINE_SUBPASS_SAMPLES).proceed_if(true).report(found);
+    }
+}
+
+fn validate_pipeline_inputs(call: &CallContext, pipeline: &Pipeline, subpass: &Subpass) {
+    let interface = pipeline.shaders.get(vk::ShaderStageFlags::FRAGMENT).and_then(|shader| shader.interface());
+    let Some(interface) = interface else { return };
     for variable in interface.bindings.iter().filter(|variable| variable.kind == BindingKind::InputAttachment) {
         let Some(first) = variable.input_attachment_index else { continue };
         // Only the array elements that the shader selects by a constant index are known here.
@@ -214,5 +243,4 @@ pub fn validate_pipeline(device: &Device, pipeline: &Pipeline) -> Verdict {
             call.violation(&PIPELINE_INPUT_INDEX).report(found);
         }
     }
-    call.verdict()
 }

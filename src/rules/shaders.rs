@@ -59,13 +59,15 @@ pub fn validate_graphics(call: &CallContext, point: &BindPointState, is_mesh_dra
         call.violation(&NO_PIPELINE).report("no graphics pipeline is bound");
         return false;
     }
-    let can_run = validate_all_stages_bound(call, point)
+    let are_all_bound = validate_all_stages_bound(call, point);
+    let can_run = are_all_bound
         && call.passes(|| {
             validate_vertex_or_mesh(call, shaders, is_mesh_draw);
             validate_links(call, shaders);
             validate_layouts(call, shaders);
         });
-    if can_run {
+    // With both a vertex and a mesh shader, or a broken link, it is not clear which shader follows which.
+    if can_run || !are_all_bound {
         validate_next_stages(call, shaders);
     }
     can_run

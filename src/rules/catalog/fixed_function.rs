@@ -62,7 +62,7 @@ rules! {
     ATTRIBUTE_COMPONENTS = "None-09203",
         "A 64-bit attribute must supply every component of its input.",
         "Use a format with as many components: 64-bit inputs have no defaults.";
-    TOPOLOGY_CLASS = "dynamicPrimitiveTopologyUnrestricted-07500".fires_only_in_passthrough(),
+    TOPOLOGY_CLASS = "dynamicPrimitiveTopologyUnrestricted-07500",
         "A dynamic topology must be of the pipeline's class (points, lines, triangles or patches), unless the device \
          has dynamicPrimitiveTopologyUnrestricted.",
         "Create one pipeline for each topology class.";

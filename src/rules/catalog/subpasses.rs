@@ -95,4 +95,8 @@ rules! {
                 read."),
         "A pipeline's fragment shader may read only input attachments that its subpass has.",
         "Make input_attachment_index the position of a used entry in pInputAttachments.";
+    PIPELINE_SUBPASS_SAMPLES = "multisampledRenderToSingleSampled-06853"
+        .only_for(&[VuidSubject::GraphicsPipelineCreateInfo]).omits("A library is checked only when it is linked."),
+        "Unless sample counts may be mixed, a pipeline must have the sample count of its subpass's attachments.",
+        "Set rasterizationSamples to the attachments' count.";
 }

@@ -29,9 +29,11 @@ pub fn validate(draw: &DrawContext) {
 
 fn validate_class(draw: &DrawContext) {
     let topology = draw.state.topology;
+    let is_unrestricted = draw.extensions.ext_extended_dynamic_state3
+        && draw.properties.extended_dynamic_state3.dynamic_primitive_topology_unrestricted != vk::FALSE;
     if let Some(created_with) = draw.pipeline.map(|pipeline| pipeline.state.topology)
         && PrimitiveClass::from_topology(topology) != PrimitiveClass::from_topology(created_with)
-        && draw.properties.extended_dynamic_state3.dynamic_primitive_topology_unrestricted == vk::FALSE
+        && !is_unrestricted
     {
         draw.call
             .violation(&TOPOLOGY_CLASS)

@@ -37,9 +37,12 @@ pub fn validate(draw: &DrawContext, history: &mut SubpassHistory) -> Option<Vali
     }
     let attachments_match = call.passes(|| render_pass::validate_attachments(draw));
     render_pass::validate_contents(draw);
-    dynamic_state::validate_all_set(draw);
+    let has_all_state = call.passes(|| dynamic_state::validate_all_set(draw));
     if !draw.is_mesh_draw {
-        topology::validate(draw);
+        // A program that forgot some state has probably not finished setting the rest.
+        if has_all_state {
+            topology::validate(draw);
+        }
         vertex_input::validate_input(draw);
     }
     viewports::validate(draw);

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use spirv_interp::Varying;
 
 use super::context::DrawContext;
+use crate::report::Verdict;
 use crate::rules::call::CallContext;
 use crate::rules::catalog::*;
 use crate::rules::resources::{describe_format, numeric_kind};
@@ -139,7 +140,8 @@ impl VertexFetches {
     }
 
     pub fn validate(&self, call: &CallContext, bound: &BoundState, draw: &Draw) {
-        if call.passes(|| self.validate_buffers(call, bound)) {
+        // A draw that is skipped fetches nothing.
+        if call.passes(|| self.validate_buffers(call, bound)) && call.verdict() == Verdict::Proceed {
             draw.non_indexed_draws().iter().for_each(|range| self.validate_range(call, bound, range));
             draw.indexed_draws().iter().for_each(|range| self.validate_instances(call, bound, range));
         }

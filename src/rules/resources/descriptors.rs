@@ -80,7 +80,10 @@ impl SetUse<'_> {
         }
         if variable.image.is_some() {
             _ = variable.accesses.iter().all(|used| {
-                let Some(element) = used.element else { return true };
+                let Some(element) = used.element else {
+                    let is_certain = is_due && static_use::cannot_match(variable, used, descriptors);
+                    return !is_certain || self.call.passes(|| access(0).validate(&descriptors[0]));
+                };
                 let Some(descriptor) = descriptors.get(element as usize) else { return true };
                 let access = DescriptorAccess { usage: used.usage, ..access(element) };
                 self.call.passes(|| self.validate_image(&access, used, (layout, descriptor), is_due))

@@ -30,6 +30,14 @@ pub fn is_static(
     access.element.is_some() && !layout.flags.contains(Flags::PARTIALLY_BOUND) && !may_be_avoided
 }
 
+/// Whether an access by a computed index is wrong whichever of `descriptors` it selects.
+pub fn cannot_match(variable: &ResourceVariable, access: &StaticAccess, descriptors: &[Descriptor]) -> bool {
+    let is_mismatch = |descriptor: &Descriptor| {
+        matches!(descriptor, Descriptor::Image { view: Some(_), .. }) && !matches_declaration(variable, descriptor)
+    };
+    access.is_unconditional && !descriptors.is_empty() && descriptors.iter().all(is_mismatch)
+}
+
 /// When a static access to an image is validated against its sampler. `layouts` are those of their bindings.
 pub fn sampler_phase(
     variable: &ResourceVariable,

@@ -202,6 +202,13 @@ cases! {
         let value = v.pick("texture(floats, vec2(0))", "texture(floats, vec2(0)) + texture(integers, vec2(0))");
         with_float_image(s).fragment_color(ALIASES, value).draw()
     };
+    // No element has the declared type, so the index does not matter.
+    ["viewType-07752"] => |s, v| {
+        let descriptors = [combined(&s, &s.image(RGBA).build()); 2];
+        let (glsl_type, value) =
+            v.pick(("sampler2D", "texture(t[i], vec2(0))"), ("sampler3D", "texture(t[i], vec3(0))"));
+        draw_element(s, v, (descriptors, Flags::empty()), glsl_type, value)
+    };
     ["viewType-07752"] at_execution => |s, v| {
         draw_with_i(with_float_image(s), v, ALIASES, "i == 0 ? texture(floats, vec2(0)) : texture(volume, vec3(0))")
     };

@@ -82,7 +82,7 @@ fn shader_object_locations<'a>(scene: Scene<'a>, locations: vk::SampleLocationsI
 // variant and `b` in the broken one. `on [extensions]` runs it only on the null driver, with those extensions. `without
 // [features]` disables those.
 cases! {
-    ["None-08644" was "multisampledRenderToSingleSampled-07284"] =>
+    ["None-08644" was "multisampledRenderToSingleSampled-07284", "multisampledRenderToSingleSampled-06853"] =>
         |s, v| mismatched_samples(s, v, RGBA).in_render_pass().draw();
     ["multisampledRenderToSingleSampled-07285"] => |s, v| mismatched_samples(s, v, RGBA).draw();
     ["multisampledRenderToSingleSampled-07286"] => |s, v| mismatched_samples(s, v, ONLY_DEPTH).draw();
@@ -136,9 +136,9 @@ cases! {
         |s, v| dynamic_samples(render_to_single_sampled(s), v.pick(4, 2)).draw();
 
     // The other kinds of attachment, render pass and shader binding.
-    ["None-08644" was "multisampledRenderToSingleSampled-07284"] =>
+    ["None-08644" was "multisampledRenderToSingleSampled-07284", "multisampledRenderToSingleSampled-06853"] =>
         |s, v| mismatched_samples(s, v, ONLY_DEPTH).in_render_pass().draw();
-    ["None-08644" was "multisampledRenderToSingleSampled-07284"] =>
+    ["None-08644" was "multisampledRenderToSingleSampled-07284", "multisampledRenderToSingleSampled-06853"] =>
         |s, v| mismatched_samples(s, v, ONLY_STENCIL).in_render_pass().draw();
     ["None-08644" was "rasterizationSamples-07474"] =>
         |s, v| dynamic_samples(s.with_formats(&[ONLY_DEPTH], 1), v.pick(1, 4)).in_render_pass().draw();

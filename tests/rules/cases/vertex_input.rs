@@ -90,7 +90,8 @@ cases! {
         let format = v.pick(Format::R64G64B64A64_SFLOAT, Format::R64G64B64_SFLOAT);
         dynamic_attribute(with_shader_input(s, "dvec4"), 0, format, 1).draw()
     };
-    ["dynamicPrimitiveTopologyUnrestricted-07500"] on [] => |s, v| {
+    ["dynamicPrimitiveTopologyUnrestricted-07500"]
+        without_extensions [ash::ext::extended_dynamic_state3::NAME] => |s, v| {
         let topology = v.pick(vk::PrimitiveTopology::TRIANGLE_STRIP, vk::PrimitiveTopology::LINE_STRIP);
         s.dynamic(&[State::PRIMITIVE_TOPOLOGY]).then(cmd!(vkCmdSetPrimitiveTopology(topology))).draw()
     };
