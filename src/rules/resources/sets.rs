@@ -7,7 +7,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use registry::prelude::*;
 use registry::vk::{self, DescriptorSetLayoutCreateFlags as LayoutFlags};
 use rustc_hash::FxHashMap;
 use spirv_interp::ShaderInterface;

@@ -274,6 +274,7 @@ cases! {
     ["None-10796" was "None-09001"] => sample_before_store;
     // An earlier draw is a write, and so is the draw that reads.
     ["None-10795" was "None-09000", "None-12338" was "None-06539"] => |s, v| {
+        let s = s.with_draw_command(DrawCommand::Direct);
         let s = sampling_unwritten(s, RGBA, COLOR).dynamic(&[State::COLOR_WRITE_MASK_EXT]);
         s.then(cmd!(vkCmdSetColorWriteMaskEXT(0, 1, &v.pick(0, 0xf)))).then(|c| _ = c.draw(3)).draw()
     };
