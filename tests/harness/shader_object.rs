@@ -73,7 +73,8 @@ fn possible_next_stages(stage: Stage) -> Stage {
         Stage::VERTEX => Stage::TESSELLATION_CONTROL | Stage::GEOMETRY | Stage::FRAGMENT,
         Stage::TESSELLATION_CONTROL => Stage::TESSELLATION_EVALUATION,
         Stage::TESSELLATION_EVALUATION => Stage::GEOMETRY | Stage::FRAGMENT,
-        Stage::GEOMETRY => Stage::FRAGMENT,
+        Stage::GEOMETRY | Stage::MESH_EXT => Stage::FRAGMENT,
+        Stage::TASK_EXT => Stage::MESH_EXT,
         _ => Stage::empty(),
     }
 }

@@ -141,7 +141,8 @@ pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
         structure.max_multi_draw_count = 1024
     });
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceTransformFeedbackPropertiesEXT| {
-        structure.transform_feedback_draw = std::env::var_os("NULL_DRIVER_LACKS_FEEDBACK_DRAW").is_none().into();
+        let lacks_it = std::env::var_os("NULL_DRIVER_LACKS_FEEDBACK_DRAW").is_some_and(|value| !value.is_empty());
+        structure.transform_feedback_draw = (!lacks_it).into();
         structure.max_transform_feedback_buffer_data_stride = 512;
     });
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceSampleLocationsPropertiesEXT| {
