@@ -199,7 +199,14 @@ fn validate_descriptor_source(
             .report("the pipeline was created for descriptor buffers, but descriptor sets are bound");
         return false;
     }
-    if !uses_buffers && point.set_offsets.iter().any(Option::is_some) {
+    // Offsets that were set for another layout do not concern a pipeline that uses no descriptors.
+    let is_for_layout = |(index, offset): (usize, &Option<Ref<PipelineLayout>>)| {
+        offset.as_ref().is_some_and(|bound| bound.has_same_sets_and_ranges(layout, index))
+    };
+    if !uses_buffers
+        && point.set_offsets.iter().any(Option::is_some)
+        && (uses_any_set || point.set_offsets.iter().enumerate().any(is_for_layout))
+    {
         call.violation(&BUFFERS_FOR_SET_PIPELINE)
             .proceed_if(!uses_any_set)
             .report("the pipeline was created for descriptor sets, but descriptor buffer offsets are set");
