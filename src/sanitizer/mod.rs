@@ -20,8 +20,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub(crate) use command::{CommandCounts, ExecutedCommand};
-#[allow(unused_imports)]
-pub(crate) use findings::{Finding, Findings};
 pub(crate) use hazards::{
     AccessedBytes, BoundDescriptors, ByteSet, CommandAccesses, HazardDetector, MemoryMap, QueueOperation, Resource,
     ShaderAccesses,
@@ -31,6 +29,7 @@ pub(crate) use observer::{ObservedCommand, instrumentation};
 pub(crate) use undefined::{Destination, Region, UndefinedTracker};
 
 use self::bounds::{AddressedBuffers, BoundsCheck};
+use self::findings::Findings;
 use self::shader_command::ShaderCommand;
 use self::undefined::ShaderShadows;
 use crate::locking::lock;

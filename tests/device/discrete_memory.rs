@@ -144,3 +144,31 @@ fn the_transfer_queue_runs_ahead_of_a_blocked_graphics_queue() {
     }
     assert_eq!(words.read::<u32>(), [9, 9]);
 }
+
+#[test]
+fn the_host_may_overwrite_what_the_device_wrote_before_an_event() {
+    let gpu = discrete();
+    let memory = NonCoherent::new(&gpu);
+    let event = || gpu.destroy_on_drop(unsafe { gpu.create_event(&Default::default(), None) }.unwrap());
+    let [written, overwritten] = [event(), event()];
+    let commands = gpu.commands();
+    commands.call(|gpu, handle| unsafe {
+        gpu.cmd_fill_buffer(handle, memory.buffer, 0, BYTES, 1);
+        gpu.cmd_set_event(handle, written, vk::PipelineStageFlags::TRANSFER);
+        let [host, top] = [vk::PipelineStageFlags::HOST, vk::PipelineStageFlags::TOP_OF_PIPE];
+        gpu.cmd_wait_events(handle, &[overwritten], host, top, &[], &[], &[]);
+    });
+    let buffers = [commands.end()];
+    unsafe {
+        gpu.queue_submit(gpu.queue, &[vk::SubmitInfo::default().command_buffers(&buffers)], vk::Fence::null()).unwrap();
+        while !gpu.get_event_status(written).unwrap() {
+            std::thread::yield_now();
+        }
+        memory.invalidate(0, vk::WHOLE_SIZE);
+        memory.host_writes(0, 2);
+        gpu.set_event(overwritten).unwrap();
+        gpu.queue_wait_idle(gpu.queue).unwrap();
+    }
+    memory.flush(0, vk::WHOLE_SIZE);
+    assert_eq!(memory.device_reads()[..2], [2, 1]);
+}

@@ -66,6 +66,12 @@ impl Device {
         Ok(())
     }
 
+    fn set_event_from_queue(&self, event: &Ref<Event>) {
+        // The host may see the event at once, and then read or overwrite what earlier commands wrote.
+        self.find_writes_to_non_coherent_memory();
+        self.set_signaled(event);
+    }
+
     /// Blocks the running submission until `event` is set or the device is lost.
     fn wait_for_event(&self, event: &Ref<Event>) {
         if !timeline(event).is_signaled() {
@@ -127,6 +133,7 @@ impl Device {
             addresses: &self.addresses,
             history: self.history.as_ref(),
             sanitizer: self.sanitizer.as_ref(),
+            set_event: &|event| self.set_event_from_queue(event),
             wait_for_event: &|event| self.wait_for_event(event),
         };
         // Drop the lists before signaling, so that memory freed after the wait is released at once.

@@ -26,7 +26,7 @@ use super::graphics::{self, DrawContext, Renderer};
 use super::history::History;
 use super::memory::AddressSpace;
 use super::query::{QueryResults, ResultDestination, query_range};
-use super::sync::{Monitor, Timeline, timeline};
+use super::sync::{Monitor, timeline};
 use super::{poison, resources, transfer};
 use crate::report::Verdict;
 use crate::rules::{ExecutionValidator, ImageAccessValidator, VuidSubject};
@@ -55,6 +55,7 @@ pub struct ExecutionContext<'a> {
     pub history: Option<&'a Mutex<History>>,
     /// `Some` if `FELSITE_SANITIZE` is set.
     pub(crate) sanitizer: Option<&'a Arc<Sanitizer>>,
+    pub set_event: &'a dyn Fn(&Ref<Event>),
     /// Blocks until the event is set or the device is lost.
     pub wait_for_event: &'a dyn Fn(&Ref<Event>),
 }
@@ -255,10 +256,7 @@ impl Execution<'_> {
             Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
             Command::Transfer(command) => transfer::execute(self.device.isa, command),
 
-            Command::SetEvent(event) => {
-                timeline(event).signal(Timeline::SIGNALED);
-                self.device.monitor.notify();
-            }
+            Command::SetEvent(event) => (self.device.set_event)(event),
             Command::ResetEvent(event) => timeline(event).reset(),
             Command::WaitEvent(event) => {
                 (self.device.wait_for_event)(event);

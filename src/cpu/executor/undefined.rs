@@ -148,13 +148,10 @@ impl Execution<'_> {
         let indices = self.bound.index_buffer.as_ref().filter(|_| draw.is_indexed());
         let check = |call: rasterizer::DrawCall| {
             let parameter = indirect.and_then(|indirect| {
-                let (words, factors) = match indirect.kind {
-                    IndirectKind::NonIndexed => (4, 2),
-                    IndirectKind::Indexed => (5, 2),
-                    IndirectKind::MeshTasks => (3, 3),
-                };
+                let factors = if matches!(indirect.kind, IndirectKind::MeshTasks) { 3 } else { 2 };
                 let offset = call.draw_index as usize * indirect.stride as usize;
-                undefined_parameters(tracker, range_memory(&indirect.commands).window(offset, 4 * words), factors)
+                let parameters = range_memory(&indirect.commands).window(offset, indirect.kind.command_bytes());
+                undefined_parameters(tracker, parameters, factors)
             });
             let index = indices.filter(|_| !call.is_empty()).and_then(|indices| {
                 let width = indices.index_bytes() as usize;

@@ -12,7 +12,7 @@ use super::draw_parameters;
 use super::fixed_state::vertex_attribute;
 use crate::cpu::resources::{MEMORY_MAP, range_memory};
 use crate::sanitizer::{AccessedBytes, ByteSet};
-use crate::state::{BoundState, BufferRange, Draw, IndirectKind, VertexBuffer};
+use crate::state::{BoundState, BufferRange, Draw, VertexBuffer};
 
 /// Passes each access to `add`. `indices` is the bound index buffer.
 pub fn accesses(draw: &Draw, bound: &BoundState, indices: Option<IndexBufferView>, add: &dyn Fn(AccessedBytes)) {
@@ -56,11 +56,7 @@ fn parameters(draw: &Draw, draw_count: usize, add: &dyn Fn(AccessedBytes)) {
     let word = |range: &BufferRange, access| MEMORY_MAP.prefix(range, size_of::<u32>(), Stage::DRAW_INDIRECT, access);
     match draw {
         Draw::Indirect(draw) => {
-            let size = match draw.kind {
-                IndirectKind::NonIndexed => size_of::<vk::DrawIndirectCommand>(),
-                IndirectKind::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
-                IndirectKind::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
-            };
+            let size = draw.kind.command_bytes();
             let mut read = MEMORY_MAP.prefix(&draw.commands, 0, Stage::DRAW_INDIRECT, Access::INDIRECT_COMMAND_READ);
             let commands = range_memory(&draw.commands);
             (0..draw_count)

@@ -39,7 +39,8 @@ impl ImplicitImages {
         let Some(samples) = rendering.render_to_single_sampled else { return };
         let samples = samples.as_raw().clamp(1, rasterizer::MAX_SAMPLES as u32).next_power_of_two();
         let layers = if targets.view_mask == 0 { targets.layers } else { targets.view_mask.ilog2() + 1 };
-        let extent = [targets.area.right.cast_unsigned(), targets.area.bottom.cast_unsigned(), layers];
+        let [width, height] = [targets.area.right, targets.area.bottom].map(|edge| edge.max(0).cast_unsigned());
+        let extent = [width, height, layers];
 
         let colors = targets.color.iter_mut().zip(&rendering.colors).enumerate();
         let colors = colors.map(|(index, (target, info))| (AttachmentId::Color(index), target, info));

@@ -66,7 +66,7 @@ unsafe fn write_vulkan14_properties(properties: &Properties, out: &mut vk::Physi
     _ = enumerate(capabilities::IMAGE_LAYOUTS, &mut out.copy_dst_layout_count, out.p_copy_dst_layouts);
 }
 
-fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFamilyProperties2) {
+fn write_queue_family(index: usize, family: &vk::QueueFamilyProperties, out: &mut vk::QueueFamilyProperties2) {
     out.queue_family_properties = *family;
     // SAFETY: see the module `entry`.
     if let Some(priorities) = unsafe { find_in_chain_mut::<vk::QueueFamilyGlobalPriorityPropertiesKHR>(out.p_next) } {
@@ -76,8 +76,8 @@ fn write_queue_family(family: &vk::QueueFamilyProperties, out: &mut vk::QueueFam
     }
     // SAFETY: see the module `entry`.
     if let Some(transfer) = unsafe { find_in_chain_mut::<vk::QueueFamilyOwnershipTransferPropertiesKHR>(out.p_next) } {
-        // A bit for each family that can use this one's images without an ownership transfer. There is one family.
-        transfer.optimal_image_transfer_to_queue_families = 0b1;
+        // A bit for each family that can use this one's images without an ownership transfer: only itself.
+        transfer.optimal_image_transfer_to_queue_families = 1 << index;
     }
 }
 
@@ -172,8 +172,8 @@ entry_points! {
         count: &mut u32,
         out: *mut vk::QueueFamilyProperties2,
     ) {
-        let families = &physical_device.capabilities.queue_families;
-        enumerate_with(families, count, out, |family, dst| write_queue_family(family, &mut *dst))
+        let families = Vec::from_iter(physical_device.capabilities.queue_families.iter().enumerate());
+        enumerate_with(&families, count, out, |&(index, family), dst| write_queue_family(index, family, &mut *dst))
     }
 
     fn vkGetPhysicalDeviceMultisamplePropertiesEXT(

@@ -25,6 +25,17 @@ pub enum IndirectKind {
     MeshTasks,
 }
 
+impl IndirectKind {
+    /// The size of one draw's parameters in the buffer.
+    pub(crate) fn command_bytes(self) -> usize {
+        match self {
+            Self::NonIndexed => size_of::<vk::DrawIndirectCommand>(),
+            Self::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
+            Self::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
+        }
+    }
+}
+
 pub struct IndirectDraw {
     pub kind: IndirectKind,
     pub commands: BufferRange,
