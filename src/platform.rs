@@ -2,6 +2,7 @@
 //!
 //! Window system code is separate, in `cpu::present`.
 
+use std::ffi::CStr;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsRawFd, FromRawFd, RawFd};
@@ -45,12 +46,21 @@ pub fn page_size() -> usize {
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
+/// An empty file in memory. It makes the system call itself, as glibc has `memfd_create` only since 2.27.
+pub fn memory_file(name: &CStr) -> io::Result<File> {
+    let flags = libc::MFD_CLOEXEC | libc::MFD_ALLOW_SEALING;
+    // SAFETY: the name is a C string.
+    match unsafe { libc::syscall(libc::SYS_memfd_create, name.as_ptr(), flags) } {
+        -1 => Err(io::Error::last_os_error()),
+        // SAFETY: the new descriptor has no other owner.
+        descriptor => Ok(unsafe { File::from_raw_fd(descriptor as RawFd) }),
+    }
+}
+
 /// A zero-filled memfd, sealed against shrinking: truncating it would raise `SIGBUS` wherever it is mapped.
 pub fn sealed_memory_file(bytes: u64) -> io::Result<File> {
     let checked = |result| if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) };
-    let flags = libc::MFD_CLOEXEC | libc::MFD_ALLOW_SEALING;
-    // SAFETY: the name is a C string, and the new descriptor has no other owner.
-    let file = unsafe { File::from_raw_fd(checked(libc::memfd_create(c"felsite".as_ptr(), flags))?) };
+    let file = memory_file(c"felsite")?;
     file.set_len(bytes)?;
     // SAFETY: the descriptor is open.
     checked(unsafe { libc::fcntl(file.as_raw_fd(), libc::F_ADD_SEALS, libc::F_SEAL_SHRINK) })?;

@@ -6,7 +6,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::fs::File;
 use std::io::Write;
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::AsRawFd;
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
@@ -146,12 +146,7 @@ impl WaylandWindow {
 }
 
 fn memfd_with(contents: &[u8]) -> std::io::Result<File> {
-    // SAFETY: the name is a C string, and a new descriptor has no other owner.
-    let mut file = match unsafe { libc::memfd_create(c"felsite-frame".as_ptr(), libc::MFD_CLOEXEC) } {
-        -1 => return Err(std::io::Error::last_os_error()),
-        // SAFETY: as above.
-        descriptor => unsafe { File::from_raw_fd(descriptor) },
-    };
+    let mut file = crate::platform::memory_file(c"felsite-frame")?;
     file.write_all(contents)?;
     Ok(file)
 }
