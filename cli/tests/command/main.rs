@@ -3,6 +3,7 @@
 mod coverage;
 mod diff;
 mod docs;
+mod fixtures;
 mod install;
 mod other_gpus;
 mod passthrough;
