@@ -18,10 +18,12 @@ use crate::state::{Buffer, Descriptor, Device, Object, Ref, Robustness};
 #[derive(Default)]
 pub struct AddressedBuffers(RwLock<BufferMap>);
 
+type BuffersByRange = BTreeMap<(u64, u64), Vec<Weak<Object<Buffer>>>>;
+
 #[derive(Default)]
 struct BufferMap {
     /// By the bit length of the size, so that a search knows how far back a buffer can start; then by address and size.
-    by_size: BTreeMap<u32, BTreeMap<(u64, u64), Vec<Weak<Object<Buffer>>>>>,
+    by_size: BTreeMap<u32, BuffersByRange>,
     /// The number of buffers added since destroyed ones were last removed, and the number that were kept then.
     added: usize,
     kept: usize,

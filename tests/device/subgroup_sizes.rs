@@ -20,7 +20,7 @@ struct Invocation {
 
 /// Leaves out single lanes, and all of the second and the sixth run of 16.
 fn is_active(index: u32) -> bool {
-    index < WORKGROUP && index % 5 != 0 && index / 16 % 4 != 1
+    index < WORKGROUP && !index.is_multiple_of(5) && index / 16 % 4 != 1
 }
 
 impl Invocation {

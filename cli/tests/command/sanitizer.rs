@@ -14,8 +14,8 @@ fn a_finding_is_reported_and_allowed_like_a_broken_rule() {
         let mut gpu = Gpu::new();
         gpu.remove_messenger();
         let buffer = gpu.buffer(&[0u32; 4]).handle;
-        // SAFETY: the buffer and the command buffer are alive.
         return gpu.run(|commands| {
+            // SAFETY: the buffer and the command buffer are alive.
             (0..2).for_each(|word| unsafe { gpu.cmd_fill_buffer(commands.handle, buffer, 0, 8, word) })
         });
     }
