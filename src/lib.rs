@@ -11,12 +11,10 @@ mod headroom;
 mod host_allocator;
 mod locking;
 mod passthrough;
-mod platform;
 pub mod report;
 pub mod rules;
 pub mod sanitizer;
 pub mod settings;
-mod signals;
 pub mod state;
 mod thread_sanitizer;
 

@@ -280,7 +280,7 @@ impl VariableReader<'_> {
 
     /// Ignored in a set-user-ID process, which must not load libraries or write files at paths that its caller chose.
     fn path(&self, name: &str) -> Option<PathBuf> {
-        self.value(name).filter(|_| !crate::platform::is_privileged()).map(PathBuf::from)
+        self.value(name).filter(|_| !platform::process::is_set_user_id()).map(PathBuf::from)
     }
 }
 

@@ -4,7 +4,8 @@
 //! atomics and futexes that order them, and takes them for races. So it is told to ignore the driver's own accesses,
 //! and is given the happens-before edges that Vulkan's synchronization commands make between the application's threads.
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
+use std::ptr::NonNull;
 use std::sync::OnceLock;
 
 /// Takes a source file and a line.
@@ -25,15 +26,7 @@ static RUNTIME: OnceLock<Runtime> = OnceLock::new();
 
 /// Looks for the sanitizer's runtime in the process. Call before the first instance is created.
 pub fn detect() {
-    let symbol = |name: &CStr| {
-        // SAFETY: the name is a C string.
-        let address = unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) };
-        if address.is_null() {
-            // SAFETY: no preconditions. It clears the error, which the application must not mistake for its own.
-            unsafe { libc::dlerror() };
-        }
-        (!address.is_null()).then_some(address)
-    };
+    let symbol = |name| platform::process::find_symbol(name).map(NonNull::as_ptr);
     // SAFETY: the types are those of the sanitizer's interface.
     let find = || unsafe {
         Some(Runtime {

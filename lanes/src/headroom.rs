@@ -6,12 +6,12 @@
 
 use std::cell::Cell;
 use std::fmt;
-use std::fs::File;
-use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::ptr::null_mut;
+use std::ptr::{NonNull, null_mut};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+
+use platform::memory::{address_space_left, map_pages, unmap_pages};
 
 /// The bytes that must stay available.
 pub const MARGIN: usize = 16 << 20;
@@ -95,7 +95,7 @@ fn unwind() -> ! {
 /// Whether the process could allocate `bytes` now.
 #[cold]
 pub fn is_available(bytes: usize) -> bool {
-    static EMERGENCY_MAPPING: AtomicPtr<libc::c_void> = AtomicPtr::new(null_mut());
+    static EMERGENCY_MAPPING: AtomicPtr<u8> = AtomicPtr::new(null_mut());
     let fits_address_space = can_map(bytes);
     let is_available = fits_address_space || allocator_has_spare(bytes);
     let mapping_to_free = if fits_address_space && EMERGENCY_MAPPING.load(Relaxed).is_null() {
@@ -107,7 +107,7 @@ pub fn is_available(bytes: usize) -> bool {
     };
     if !mapping_to_free.is_null() {
         // SAFETY: the swap made this the only pointer to the mapping.
-        unsafe { libc::munmap(mapping_to_free, EMERGENCY_BYTES) };
+        unsafe { unmap_pages(mapping_to_free, EMERGENCY_BYTES) };
     }
     is_available
 }
@@ -115,7 +115,7 @@ pub fn is_available(bytes: usize) -> bool {
 /// Whether `bytes` more of address space can be mapped.
 ///
 /// A trial mapping finds every kind of limit, but for a moment takes the memory away from the other threads. So the
-/// usual limit, `RLIMIT_AS`, is computed instead.
+/// usual limit, that on the address space, is computed instead where the system allows it.
 fn can_map(bytes: usize) -> bool {
     if let Some(left) = address_space_left() {
         return left >= bytes as u64;
@@ -123,7 +123,7 @@ fn can_map(bytes: usize) -> bool {
     let start = map(bytes);
     if !start.is_null() {
         // SAFETY: the mapping is new, and nothing refers to it.
-        unsafe { libc::munmap(start, bytes) };
+        unsafe { unmap_pages(start, bytes) };
     }
     !start.is_null()
 }
@@ -138,26 +138,7 @@ fn allocator_has_spare(bytes: usize) -> bool {
     has_spare
 }
 
-/// The bytes up to `RLIMIT_AS`; `None` without such a limit or without `/proc`. It allocates nothing.
-fn address_space_left() -> Option<u64> {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: writes only to a local variable.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    if limit.rlim_cur == libc::RLIM_INFINITY {
-        return None;
-    }
-    let mut text = [0; 32];
-    let len = File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
-    let pages: u64 = str::from_utf8(&text[..len]).ok()?.split(' ').next()?.parse().ok()?;
-    // SAFETY: only reads a constant of the system.
-    let page_size = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64;
-    Some(limit.rlim_cur.saturating_sub(pages * page_size))
-}
-
 /// Maps pages that are never touched; null if that fails.
-fn map(bytes: usize) -> *mut libc::c_void {
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    // SAFETY: with a null address, `mmap` replaces no existing mapping.
-    let start = unsafe { libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-    if start == libc::MAP_FAILED { null_mut() } else { start }
+fn map(bytes: usize) -> *mut u8 {
+    map_pages(bytes).map_or(null_mut(), NonNull::as_ptr)
 }

@@ -12,7 +12,6 @@ use std::sync::{Arc, Mutex};
 use spirv_interp::Coverage;
 
 use crate::locking::lock;
-use crate::platform;
 use crate::report::{Reporter, journal};
 
 /// A test name that stands in for the records of a module that has no line information.
@@ -48,7 +47,7 @@ impl CoverageFile {
                 Some(file) => file,
                 none => none.insert(journal::create_file(&self.folder, "info")?),
             };
-            platform::write_at(file, text.as_bytes(), state.length)?;
+            platform::files::write_at(file, text.as_bytes(), state.length)?;
             state.modules.push((Arc::clone(coverage), state.length));
             state.length += text.len() as u64;
             Ok(())
@@ -60,7 +59,7 @@ impl CoverageFile {
         self.write(|State { file, modules, .. }| {
             let Some(file) = file else { return Ok(()) };
             for (coverage, offset) in modules.iter().filter(|(coverage, _)| coverage.take_has_changed()) {
-                platform::write_at(file, records(coverage).as_bytes(), *offset)?;
+                platform::files::write_at(file, records(coverage).as_bytes(), *offset)?;
             }
             modules.retain(|(coverage, _)| Arc::strong_count(coverage) > 1);
             Ok(())

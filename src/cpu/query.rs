@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use ash::vk::{self, QueryResultFlags as Flags};
 use lanes::Memory;
+use platform::clock::{self, HOST_CLOCKS, HostClock};
 
 #[allow(deprecated)]
 pub use crate::deprecated::cpu::query::*;
@@ -110,13 +111,29 @@ pub fn query_range(first: u32, count: u32) -> Range<u32> {
     first..first.saturating_add(count)
 }
 
-/// The time domains for calibrated timestamps.
-pub const TIME_DOMAINS: [vk::TimeDomainKHR; 3] =
-    [vk::TimeDomainKHR::DEVICE, vk::TimeDomainKHR::CLOCK_MONOTONIC, vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW];
+/// The time domains for calibrated timestamps: the device's, then the host's.
+pub const TIME_DOMAINS: [vk::TimeDomainKHR; 1 + HOST_CLOCKS.len()] = {
+    let mut domains = [vk::TimeDomainKHR::DEVICE; 1 + HOST_CLOCKS.len()];
+    let mut index = 0;
+    while index < HOST_CLOCKS.len() {
+        domains[1 + index] = time_domain(HOST_CLOCKS[index]);
+        index += 1;
+    }
+    domains
+};
 
-/// The time in nanoseconds. The device's clock is the host's monotonic one.
+const fn time_domain(clock: HostClock) -> vk::TimeDomainKHR {
+    match clock {
+        HostClock::Monotonic => vk::TimeDomainKHR::CLOCK_MONOTONIC,
+        HostClock::MonotonicRaw => vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW,
+        HostClock::PerformanceCounter => vk::TimeDomainKHR::QUERY_PERFORMANCE_COUNTER,
+    }
+}
+
+/// The time in the unit of `domain`. The device's clock is the host's monotonic one, in nanoseconds.
 pub fn now(domain: vk::TimeDomainKHR) -> u64 {
-    crate::platform::monotonic_nanoseconds(domain == vk::TimeDomainKHR::CLOCK_MONOTONIC_RAW)
+    let host_clock = HOST_CLOCKS.into_iter().find(|&clock| time_domain(clock) == domain);
+    host_clock.map_or_else(clock::monotonic_nanoseconds, clock::read)
 }
 
 #[cfg(test)]

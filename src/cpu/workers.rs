@@ -9,7 +9,6 @@ use lanes::DefaultFloatMode;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::report::{DeviceKey, mark_as_worker_thread};
-use crate::signals::spawn_with_signals_blocked;
 use crate::thread_sanitizer::IgnoredScope;
 
 /// Reserved address space, not committed memory. SIMD kernels keep whole batches on the stack.
@@ -66,7 +65,7 @@ impl WorkerPool {
 
 /// Every thread of the driver starts here, so that none disturbs the host process.
 fn spawn(builder: thread::Builder, body: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
-    spawn_with_signals_blocked(builder, || {
+    platform::process::spawn_thread(builder, || {
         // ThreadSanitizer, if the application uses it, ignores this thread while the guard lives.
         let _ignored = IgnoredScope::enter();
         body();

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use ash::vk;
+use platform::loader::{self, Environment};
 
-use super::no_device::likely_cause;
 use super::{Driver, capabilities};
 use crate::locking::lock;
 use crate::settings::PassthroughDriver;
@@ -35,7 +35,7 @@ fn best_installed_driver() -> Result<Driver, String> {
             "FELSITE_PASSTHROUGH=auto found no hardware: none of the {} installed drivers has a GPU; {}. To use a \
              software driver, name its manifest",
             manifests.len(),
-            likely_cause()
+            loader::why_no_gpu()
         )
     })
 }
@@ -52,9 +52,6 @@ fn hardware_rank(driver: &Driver) -> Option<usize> {
     unsafe { instance.destroy_instance() };
     rank
 }
-
-/// Looks up an environment variable. Tests substitute their own.
-type Environment<'a> = &'a dyn Fn(&str) -> Option<std::ffi::OsString>;
 
 /// The manifests that the loader would find if `VK_DRIVER_FILES` did not point it at Felsite, in its order.
 fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
@@ -73,19 +70,8 @@ fn installed_manifests(environment: Environment) -> Vec<PathBuf> {
 }
 
 fn search_path(environment: Environment) -> Vec<PathBuf> {
-    let paths_from_env = |name, default: Vec<PathBuf>| {
-        environment(name).map_or(default, |value| std::env::split_paths(&value).collect())
-    };
-    let in_home = |folder| environment("HOME").map(|home| PathBuf::from(home).join(folder)).into_iter().collect();
-    let roots = [
-        paths_from_env("XDG_CONFIG_HOME", in_home(".config")),
-        paths_from_env("XDG_CONFIG_DIRS", vec!["/etc/xdg".into()]),
-        vec!["/etc".into()],
-        paths_from_env("XDG_DATA_HOME", in_home(".local/share")),
-        paths_from_env("XDG_DATA_DIRS", vec!["/usr/local/share".into(), "/usr/share".into()]),
-    ];
-    let folders = roots.into_iter().flatten().map(|root| root.join("vulkan/icd.d"));
-    paths_from_env("VK_ADD_DRIVER_FILES", Vec::new()).into_iter().chain(folders).collect()
+    let added = environment("VK_ADD_DRIVER_FILES");
+    added.iter().flat_map(std::env::split_paths).chain(loader::search_path(environment)).collect()
 }
 
 #[cfg(test)]
@@ -93,11 +79,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn search_order_is_added_files_then_user_then_system() {
-        let set = [("HOME", "/h"), ("XDG_DATA_DIRS", "/a:/b"), ("VK_ADD_DRIVER_FILES", "/x.json")];
-        let path = search_path(&|name| set.iter().find(|pair| pair.0 == name).map(|pair| pair.1.into()));
-        let folders = ["/h/.config", "/etc/xdg", "/etc", "/h/.local/share", "/a", "/b"];
-        assert_eq!(path[0], PathBuf::from("/x.json"));
-        assert_eq!(path[1..], folders.map(|root| PathBuf::from(root).join("vulkan/icd.d")));
+    fn added_files_come_before_the_loaders_own_places() {
+        let path = search_path(&|name| (name == "VK_ADD_DRIVER_FILES").then(|| "x.json".into()));
+        assert_eq!(path, [vec!["x.json".into()], loader::search_path(&|_| None)].concat());
     }
 }

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use ash::vk;
 use libloading::Library;
+use platform::loader::{open_driver, why_no_gpu};
 
-use super::no_device::likely_cause;
 use super::structure_buffer::ChainCopy;
 use super::{UnderlyingObject, load_dispatch_table, manifest};
 use crate::registry::Extension;
@@ -49,7 +49,7 @@ impl Driver {
     fn open(manifest: &Path) -> Result<Self, String> {
         let path = manifest::library_path(manifest)?;
         // SAFETY: the user asked for this library to run in the process.
-        let library = unsafe { Library::new(&path) }.map_err(|error| {
+        let library = unsafe { open_driver(&path) }.map_err(|error| {
             // `dlopen` reports this misleadingly as "no such file".
             if is_foreign_architecture(&path) {
                 return format!("its library {path:?} is for another architecture");
@@ -136,7 +136,7 @@ impl Driver {
         if devices.is_empty() {
             // SAFETY: the instance was ours alone.
             unsafe { instance.destroy_instance() };
-            let cause = error_message(format!("that driver finds no device; {}", likely_cause()));
+            let cause = error_message(format!("that driver finds no device; {}", why_no_gpu()));
             return Err((vk::Result::ERROR_INCOMPATIBLE_DRIVER, cause));
         }
         Ok((instance, devices))

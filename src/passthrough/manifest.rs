@@ -15,7 +15,7 @@ pub fn library_path(manifest: &Path) -> Result<PathBuf, String> {
         .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
         .map_err(|error| format!("it cannot be read: {error}"))?;
     // A relative library path is relative to the manifest itself, not to a symbolic link to it.
-    let real_path = manifest.canonicalize().unwrap_or_else(|_| manifest.to_owned());
+    let real_path = dunce::canonicalize(manifest).unwrap_or_else(|_| manifest.to_owned());
     parse(&decode(&bytes), real_path.parent().unwrap_or(Path::new(".")))
 }
 
@@ -40,7 +40,7 @@ fn parse(text: &str, folder: &Path) -> Result<PathBuf, String> {
         return Err(format!("it is for another architecture: {bits:?} bits, and this process has {}", usize::BITS));
     }
     // A bare name is left to the system's library search.
-    Ok(if library.contains('/') { folder.join(library) } else { library.into() })
+    Ok(if library.contains(std::path::is_separator) { folder.join(library) } else { library.into() })
 }
 
 #[cfg(test)]

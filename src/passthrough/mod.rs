@@ -10,7 +10,6 @@ mod commands;
 mod discovery;
 mod driver;
 mod manifest;
-mod no_device;
 mod object;
 mod structure_buffer;
 mod trampoline;

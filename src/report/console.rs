@@ -1,7 +1,5 @@
 //! Prints messages to stderr when no debug callback accepts them, and suppresses duplicates.
 
-use std::io::Write;
-
 use super::dedup::Deduplicator;
 use super::message::{Message, Severity};
 
@@ -45,8 +43,7 @@ fn print_shader_output(text: &str) {
 
 /// Uses a single write, so that lines of different processes do not interleave. Ignores a closed stderr.
 fn write_line(text: &str) {
-    let line = format!("felsite: {text}\n");
-    _ = crate::signals::without_sigpipe(|| std::io::stderr().write_all(line.as_bytes()));
+    _ = platform::process::write_stderr(&format!("felsite: {text}\n"));
 }
 
 /// Escapes control characters and bidirectional overrides, which could manipulate a terminal. Keeps newlines.

@@ -12,7 +12,7 @@ static REPORTERS: Mutex<Vec<Arc<Reporter>>> = Mutex::new(Vec::new());
 /// Call when an instance has been created.
 pub fn register(reporter: &Arc<Reporter>) {
     static EXIT_HANDLER: Once = Once::new();
-    EXIT_HANDLER.call_once(|| crate::platform::at_exit(print_deferred));
+    EXIT_HANDLER.call_once(|| platform::process::at_exit(print_deferred));
     lock(&REPORTERS).push(Arc::clone(reporter));
 }
 

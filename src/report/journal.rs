@@ -83,7 +83,7 @@ impl Journal {
             self.length += line.len() as u64;
         }
         // `payload` is the file offset of this error's line.
-        crate::platform::write_at(file, line.as_bytes(), entry.payload)
+        platform::files::write_at(file, line.as_bytes(), entry.payload)
     }
 }
 

@@ -22,7 +22,7 @@ const HINT: &str = "wgpu passed Felsite over because it claims no Khronos certif
 pub fn arm(engine: &str) {
     if engine.starts_with("wgpu") && STATE.compare_exchange(IDLE, PENDING, Relaxed, Relaxed).is_ok() {
         // Many programs end without destroying their instance.
-        crate::platform::at_exit(print_if_pending);
+        platform::process::at_exit(print_if_pending);
     }
 }
 

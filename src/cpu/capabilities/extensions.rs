@@ -13,6 +13,19 @@ fn describe(name: &std::ffi::CStr, version: u32) -> vk::ExtensionProperties {
 }
 
 pub fn extensions() -> Vec<vk::ExtensionProperties> {
+    let mut extensions = portable_extensions();
+    if platform::descriptors::ARE_SUPPORTED {
+        extensions.extend(extension_properties![
+            khr::external_fence_fd,
+            khr::external_memory_fd,
+            khr::external_semaphore_fd
+        ]);
+    }
+    extensions
+}
+
+/// Those that every operating system gets.
+fn portable_extensions() -> Vec<vk::ExtensionProperties> {
     extension_properties! {
         // Promoted to Vulkan 1.1. Programs still look for promoted extensions by name.
         khr::_16bit_storage, khr::bind_memory2, khr::dedicated_allocation, khr::descriptor_update_template,
@@ -72,7 +85,7 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         ext::image_2d_view_of_3d, ext::image_sliced_view_of_3d, ext::memory_budget, ext::memory_priority,
         ext::non_seamless_cube_map, ext::pageable_device_local_memory, ext::pipeline_robustness,
         ext::queue_family_foreign, ext::robustness2, ext::ycbcr_2plane_444_formats, ext::ycbcr_image_arrays,
-        khr::external_memory_fd, khr::map_memory2,
+        khr::map_memory2,
 
         // Shaders
         ext::shader_atomic_float, ext::shader_atomic_float2, ext::shader_stencil_export, ext::shader_subgroup_ballot,
@@ -90,6 +103,6 @@ pub fn extensions() -> Vec<vk::ExtensionProperties> {
         // The rest
         ext::calibrated_timestamps, ext::global_priority, ext::global_priority_query, ext::nested_command_buffer,
         khr::calibrated_timestamps, khr::global_priority, khr::maintenance5, khr::maintenance6,
-        ext::debug_marker, khr::external_fence_fd, khr::external_semaphore_fd,
+        ext::debug_marker,
     }
 }

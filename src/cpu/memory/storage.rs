@@ -9,11 +9,13 @@ use std::io;
 use std::sync::{Arc, Mutex};
 
 use lanes::Memory;
+use platform::descriptors::{is_sealed, map_file, sealed_memory_file};
+use platform::memory::{discard_pages, map_pages, page_size, unmap_pages};
 
 use super::suballocator::{MAX_RUN_BYTES, Suballocator};
 use crate::cpu::capabilities::limits::MEMORY_ALIGNMENT;
+use crate::headroom;
 use crate::locking::lock;
-use crate::{headroom, platform};
 
 /// The source of a heap's [`Storage`].
 #[derive(Debug, Default)]
@@ -57,8 +59,8 @@ impl StoragePool {
         if size > MAX_RUN_BYTES {
             return self.map(size, None);
         }
-        let (start, source) = if size >= platform::page_size() {
-            let len = size.next_multiple_of(platform::page_size());
+        let (start, source) = if size >= page_size() {
+            let len = size.next_multiple_of(page_size());
             (lock(&self.suballocator).allocate(len)?, StorageKind::Suballocation(len))
         } else {
             let layout = Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small");
@@ -74,12 +76,12 @@ impl StoragePool {
 
     /// Allocates `size` zeroed bytes in an anonymous file.
     pub fn shareable(self: &Arc<Self>, size: usize) -> io::Result<Storage> {
-        self.map(size, Some(platform::sealed_memory_file(size as u64)?))
+        self.map(size, Some(sealed_memory_file(size as u64)?))
     }
 
     /// Maps the first `size` bytes of a file created by [`Self::shareable`], in this process or another.
     pub fn import_file(self: &Arc<Self>, file: File, size: usize) -> io::Result<Storage> {
-        if !platform::is_sealed(&file) {
+        if !is_sealed(&file) {
             return Err(io::Error::other("it was not exported by Felsite's vkGetMemoryFdKHR"));
         }
         match file.metadata()?.len() {
@@ -95,11 +97,10 @@ impl StoragePool {
     }
 
     fn map(self: &Arc<Self>, size: usize, file: Option<File>) -> io::Result<Storage> {
-        let start = file.as_ref().map_or_else(|| platform::map_pages(size), |file| platform::map_file(file, size));
-        let start = start.ok_or_else(io::Error::last_os_error)?.as_ptr();
+        let start = file.as_ref().map_or_else(|| map_pages(size), |file| map_file(file, size))?.as_ptr();
         if !headroom::is_available() {
             // SAFETY: the mapping is new.
-            unsafe { platform::unmap_pages(start, size) };
+            unsafe { unmap_pages(start, size) };
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         // SAFETY: the mapping stays forever, or for as long as the caller of `reclaiming` needs it.
@@ -122,11 +123,11 @@ impl Storage {
         if let StorageKind::Mapping(Some(file)) = &self.source { Some(file.try_clone()) } else { None }
     }
 
-    /// Gives the physical pages back, and returns whether it could. The addresses stay valid.
+    /// Gives the physical pages back, and returns whether they now read as zeros. The addresses stay valid.
     pub fn discard(&self) -> bool {
         // SAFETY: we own these pages, and only windows refer to them.
         matches!(self.source, StorageKind::Suballocation(_) | StorageKind::Mapping(_))
-            && unsafe { platform::discard_pages(self.memory.as_ptr(), self.memory.len()) }
+            && unsafe { discard_pages(self.memory.as_ptr(), self.memory.len()) }
     }
 }
 
@@ -142,13 +143,13 @@ impl Drop for Storage {
             match self.source {
                 StorageKind::Allocator(layout) => std::alloc::dealloc(start, layout),
                 StorageKind::Suballocation(len) => {
-                    // Pages that the application has locked cannot be discarded.
+                    // Discarding does not zero pages that the application has locked, nor any on Windows.
                     if !self.discard() {
                         start.write_bytes(0, len);
                     }
                     lock(&self.pool.suballocator).free(start, len);
                 }
-                StorageKind::Mapping(_) => platform::unmap_pages(start, self.memory.len()),
+                StorageKind::Mapping(_) => unmap_pages(start, self.memory.len()),
                 StorageKind::Application => {}
             }
         }

@@ -8,7 +8,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
-use crate::{headroom, platform};
+use platform::memory::{map_pages, unmap_pages};
+
+use crate::headroom;
 
 /// The size of a block: one mapping that runs of consecutive pages are cut from.
 const BLOCK_BYTES: usize = 16 << 20;
@@ -69,7 +71,7 @@ impl Suballocator {
     }
 
     fn map_block(&mut self) -> io::Result<usize> {
-        let start = platform::map_pages(BLOCK_BYTES).ok_or_else(io::Error::last_os_error)?.as_ptr().expose_provenance();
+        let start = map_pages(BLOCK_BYTES)?.as_ptr().expose_provenance();
         if !headroom::is_available() {
             // SAFETY: the block is new.
             unsafe { unmap_block(start) };
@@ -95,7 +97,7 @@ impl Suballocator {
 /// No part of the block may be used again.
 unsafe fn unmap_block(start: usize) {
     // SAFETY: guaranteed by the caller.
-    unsafe { platform::unmap_pages(std::ptr::with_exposed_provenance_mut(start), BLOCK_BYTES) }
+    unsafe { unmap_pages(std::ptr::with_exposed_provenance_mut(start), BLOCK_BYTES) }
 }
 
 impl Drop for Suballocator {

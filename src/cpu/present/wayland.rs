@@ -4,13 +4,12 @@
 //! compositor to release one.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::fs::File;
 use std::io::Write;
-use std::os::fd::AsRawFd;
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use ash::vk;
+use platform::descriptors;
 
 use super::shared_library::shared_library;
 use super::{Frame, SurfaceLost, Window};
@@ -145,10 +144,11 @@ impl WaylandWindow {
     }
 }
 
-fn memfd_with(contents: &[u8]) -> std::io::Result<File> {
-    let mut file = crate::platform::memory_file(c"felsite-frame")?;
+/// The descriptor of a new memory file with these contents. The caller must close it.
+fn memfd_with(contents: &[u8]) -> std::io::Result<c_int> {
+    let mut file = descriptors::sealed_memory_file(contents.len() as u64)?;
     file.write_all(contents)?;
-    Ok(file)
+    descriptors::into_raw(file)
 }
 
 impl Window for WaylandWindow {
@@ -157,7 +157,7 @@ impl Window for WaylandWindow {
     }
 
     fn show(&self, frame: &Frame) -> Result<(), SurfaceLost> {
-        let file = memfd_with(frame.pixels.as_flattened())
+        let descriptor = memfd_with(frame.pixels.as_flattened())
             .map_err(|error| SurfaceLost(format!("cannot create the shared memory for a frame: {error}")))?;
         let vk::Extent2D { width, height } = frame.size;
         let client = &self.client;
@@ -172,9 +172,11 @@ impl Window for WaylandWindow {
                 client.wl_shm_pool_interface,
                 INTERFACE_VERSION,
                 NEW_ID,
-                file.as_raw_fd(),
+                descriptor,
                 stride * height,
             );
+            // The request holds a copy.
+            descriptors::close(descriptor);
             let buffer = create_proxy(
                 pool,
                 POOL_CREATE_BUFFER,

@@ -7,7 +7,8 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-use crate::platform;
+use platform::descriptors::{is_sealed, map_file, sealed_memory_file};
+use platform::memory::unmap_pages;
 
 #[derive(Debug, Default)]
 #[repr(C)]
@@ -47,14 +48,14 @@ unsafe impl Sync for SharedCounters {}
 
 impl SharedCounters {
     pub fn create(value: u64) -> io::Result<Self> {
-        let shared = Self::map(platform::sealed_memory_file(size_of::<FileContents>() as u64)?)?;
+        let shared = Self::map(sealed_memory_file(size_of::<FileContents>() as u64)?)?;
         shared.contents().magic.store(MAGIC, SeqCst);
         shared.set(value);
         Ok(shared)
     }
 
     pub fn import(file: File) -> io::Result<Self> {
-        let has_layout = platform::is_sealed(&file) && file.metadata()?.len() == size_of::<FileContents>() as u64;
+        let has_layout = is_sealed(&file) && file.metadata()?.len() == size_of::<FileContents>() as u64;
         let shared = has_layout.then(|| Self::map(file)).transpose()?;
         let shared = shared.filter(|shared| shared.contents().magic.load(SeqCst) == MAGIC);
         shared.ok_or_else(|| io::Error::other("it was not exported from a fence or semaphore of Felsite"))
@@ -65,7 +66,7 @@ impl SharedCounters {
     }
 
     fn map(file: File) -> io::Result<Self> {
-        let mapping = platform::map_file(&file, size_of::<FileContents>()).ok_or_else(io::Error::last_os_error)?;
+        let mapping = map_file(&file, size_of::<FileContents>())?;
         Ok(Self { file, mapping: mapping.cast() })
     }
 
@@ -86,6 +87,6 @@ impl Deref for SharedCounters {
 impl Drop for SharedCounters {
     fn drop(&mut self) {
         // SAFETY: this is the whole mapping, and every reference into it borrowed from `self`.
-        unsafe { platform::unmap_pages(self.mapping.as_ptr().cast(), size_of::<FileContents>()) };
+        unsafe { unmap_pages(self.mapping.as_ptr().cast(), size_of::<FileContents>()) };
     }
 }

@@ -5,7 +5,6 @@ use std::io;
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::shared_counters::{Counters, SharedCounters};
-use crate::platform;
 
 /// A value that only increases until it is reset, like a timeline semaphore's. A fence or event uses 0 and 1.
 #[derive(Debug, Default)]
@@ -68,7 +67,7 @@ impl Timeline {
     }
 
     pub fn value(&self) -> u64 {
-        if matches!(&self.external, Some(ExternalSource::SyncFile(file)) if platform::is_readable(file)) {
+        if matches!(&self.external, Some(ExternalSource::SyncFile(file)) if platform::descriptors::is_readable(file)) {
             self.signal(Self::SIGNALED);
         }
         self.counters().value.load(SeqCst)

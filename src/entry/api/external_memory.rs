@@ -6,10 +6,10 @@
 use std::ffi::c_void;
 use std::fmt::Display;
 use std::fs::File;
-use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
 
 use ash::vk::{self, ExternalMemoryFeatureFlags as Features, ExternalMemoryHandleTypeFlags as HandleType};
 use lanes::Memory;
+use platform::descriptors;
 
 use crate::cpu;
 use crate::cpu::capabilities::limits::IMPORT_ALIGNMENT;
@@ -21,7 +21,9 @@ use crate::state::{DeviceMemory, Object};
 pub fn properties(handle_type: HandleType) -> vk::ExternalMemoryProperties {
     let (external_memory_features, export_from_imported_handle_types) = match handle_type {
         HandleType::HOST_ALLOCATION_EXT => (Features::IMPORTABLE, HandleType::empty()),
-        HandleType::OPAQUE_FD => (Features::IMPORTABLE | Features::EXPORTABLE, handle_type),
+        HandleType::OPAQUE_FD if descriptors::ARE_SUPPORTED => {
+            (Features::IMPORTABLE | Features::EXPORTABLE, handle_type)
+        }
         _ => Default::default(),
     };
     vk::ExternalMemoryProperties {
@@ -44,7 +46,7 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
         check_handle_type(file.handle_type, HandleType::OPAQUE_FD)?;
         cpu.import_file(memory, duplicate_for_import(file.fd)?).map_err(|error| import_error(file.fd, &error))?;
         // A successful import takes ownership of the file descriptor; a failed one leaves it open.
-        drop(OwnedFd::from_raw_fd(file.fd));
+        descriptors::close(file.fd);
     } else {
         let exported =
             find_in_chain::<vk::ExportMemoryAllocateInfo>(p_next).map(|export| export.handle_types).unwrap_or_default();
@@ -58,11 +60,13 @@ pub unsafe fn allocate_or_import(cpu: &cpu::Device, memory: &Object<DeviceMemory
 
 /// A copy of a descriptor that is to be imported, so that a failure can leave the original open.
 pub unsafe fn duplicate_for_import(descriptor: i32) -> Result<File> {
-    if descriptor < 0 {
-        return Err(import_error(descriptor, &"it is negative"));
-    }
-    let duplicate = BorrowedFd::borrow_raw(descriptor).try_clone_to_owned();
-    duplicate.map(File::from).map_err(|error| import_error(descriptor, &error))
+    descriptors::duplicate(descriptor).map_err(|error| import_error(descriptor, &error))
+}
+
+/// Hands the duplicate of a file over to the application.
+pub fn export_descriptor(duplicate: std::io::Result<File>) -> Result<i32> {
+    let descriptor = duplicate.and_then(descriptors::into_raw);
+    descriptor.map_err(|error| Failure::new(vk::Result::ERROR_TOO_MANY_OBJECTS, error.to_string()))
 }
 
 pub fn import_error(descriptor: i32, cause: &dyn Display) -> Failure {
@@ -112,9 +116,7 @@ entry_points! {
         let exported = cpu::memory::export(&memory).ok_or_else(|| {
             invalid_external_handle("the memory was allocated without a VkExportMemoryAllocateInfo".into())
         })?;
-        let descriptor =
-            exported.map_err(|error| Failure::new(vk::Result::ERROR_TOO_MANY_OBJECTS, error.to_string()))?;
-        out.write(descriptor.into_raw_fd());
+        out.write(export_descriptor(exported)?);
         Ok(())
     }
 

@@ -3,12 +3,10 @@
 //! An opaque descriptor shares the payload with Felsite in any process. A sync file can come from any driver, but only
 //! the kernel can make one. So exporting one waits for the signal, and gives -1, which stands for a signaled sync file.
 
-use std::fs::File;
-use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd};
-
 use ash::vk::{self, ExternalFenceHandleTypeFlags as FenceType, ExternalSemaphoreHandleTypeFlags as SemaphoreType};
+use platform::descriptors;
 
-use super::external_memory::{duplicate_for_import, import_error, invalid_external_handle};
+use super::external_memory::{duplicate_for_import, export_descriptor, import_error, invalid_external_handle};
 use crate::cpu;
 use crate::cpu::sync::{Importable, Permanence, SyncObject, Timeline, current_payload, set_initial_payload, timeline};
 use crate::entry::abi::*;
@@ -74,7 +72,7 @@ unsafe fn import<T: Importable + SyncObject>(
     };
     cpu.import_payload(object, payload, permanence);
     // A successful import takes ownership of the file descriptor; a failed one leaves it open.
-    drop(OwnedFd::from_raw_fd(descriptor));
+    descriptors::close(descriptor);
     Ok(())
 }
 
@@ -86,7 +84,7 @@ fn export_opaque<T: Importable + SyncObject>(cpu: &cpu::Device, object: &Ref<T>)
         )
     })?;
     cpu.monitor.start_polling();
-    exported.map(File::into_raw_fd).map_err(|error| Failure::new(vk::Result::ERROR_TOO_MANY_OBJECTS, error.to_string()))
+    export_descriptor(exported)
 }
 
 /// The sync file for a signal that has been waited for, with this result.
@@ -111,7 +109,7 @@ entry_points! {
     ) {
         use vk::ExternalFenceFeatureFlags as Features;
         *out = vk::ExternalFenceProperties { p_next: out.p_next, ..Default::default() };
-        if HandleType::of_fence(info.handle_type).is_ok() {
+        if descriptors::ARE_SUPPORTED && HandleType::of_fence(info.handle_type).is_ok() {
             out.external_fence_features = Features::IMPORTABLE | Features::EXPORTABLE;
             out.export_from_imported_handle_types = info.handle_type;
             out.compatible_handle_types = FenceType::OPAQUE_FD | FenceType::SYNC_FD;
@@ -128,7 +126,7 @@ entry_points! {
         let type_info = find_in_chain::<vk::SemaphoreTypeCreateInfo>(info.p_next).copied().unwrap_or_default();
         let is_supported = |handle_type: &_| HandleType::of_semaphore(*handle_type, type_info.semaphore_type).is_ok();
         *out = vk::ExternalSemaphoreProperties { p_next: out.p_next, ..Default::default() };
-        if is_supported(&info.handle_type) {
+        if descriptors::ARE_SUPPORTED && is_supported(&info.handle_type) {
             let supported = [SemaphoreType::OPAQUE_FD, SemaphoreType::SYNC_FD].into_iter().filter(is_supported);
             out.external_semaphore_features = Features::IMPORTABLE | Features::EXPORTABLE;
             out.export_from_imported_handle_types = info.handle_type;

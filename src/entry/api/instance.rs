@@ -8,6 +8,8 @@
 use std::ffi::{CStr, c_char};
 use std::sync::Arc;
 
+use platform::loader::{WINDOW_SYSTEMS, WindowSystem};
+
 use crate::entry::abi::*;
 use crate::entry::objects::{Instance, PhysicalDevice};
 use crate::host_allocator::HostAllocator;
@@ -35,15 +37,24 @@ const EXTENSIONS: &[(&CStr, u32)] = &[
     (khr::surface::NAME, khr::surface::SPEC_VERSION),
     (khr::surface_maintenance1::NAME, khr::surface_maintenance1::SPEC_VERSION),
     (khr::surface_protected_capabilities::NAME, khr::surface_protected_capabilities::SPEC_VERSION),
-    (khr::wayland_surface::NAME, khr::wayland_surface::SPEC_VERSION),
-    (khr::xcb_surface::NAME, khr::xcb_surface::SPEC_VERSION),
-    (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
 ];
+
+fn surface_extensions(window_system: &WindowSystem) -> &'static [(&'static CStr, u32)] {
+    match window_system {
+        WindowSystem::Wayland => &[(khr::wayland_surface::NAME, khr::wayland_surface::SPEC_VERSION)],
+        WindowSystem::Win32 => &[(khr::win32_surface::NAME, khr::win32_surface::SPEC_VERSION)],
+        WindowSystem::X11 => &[
+            (khr::xcb_surface::NAME, khr::xcb_surface::SPEC_VERSION),
+            (khr::xlib_surface::NAME, khr::xlib_surface::SPEC_VERSION),
+        ],
+    }
+}
 
 /// Felsite's instance extensions. Under pass-through: its two debug extensions, and those of the underlying driver.
 fn supported_extensions(underlying_driver: Option<&Driver>) -> Vec<vk::ExtensionProperties> {
     let is_debug_extension = |name| name == ext::debug_report::NAME || name == ext::debug_utils::NAME;
-    let own = EXTENSIONS.iter().filter(|&&(name, _)| underlying_driver.is_none() || is_debug_extension(name));
+    let own = EXTENSIONS.iter().chain(WINDOW_SYSTEMS.iter().flat_map(surface_extensions));
+    let own = own.filter(|&&(name, _)| underlying_driver.is_none() || is_debug_extension(name));
     own.filter_map(|&(name, version)| {
         vk::ExtensionProperties::default().spec_version(version).extension_name(name).ok()
     })
@@ -83,6 +94,8 @@ pub unsafe extern "system" fn vkCreateInstance(
     out: *mut vk::Instance,
 ) -> vk::Result {
     thread_sanitizer::detect();
+    // The loader closes a driver after each instance, which would leak what lasts as long as the process.
+    platform::process::keep_library_loaded();
     run_standalone("vkCreateInstance", || {
         let (settings, warnings) = Settings::from_environment();
         let messengers = find_all_in_chain(info.p_next).map(|info| DebugCallback::messenger(info));

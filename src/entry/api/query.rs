@@ -95,8 +95,8 @@ entry_points! {
         for (index, info) in slice(infos, count).iter().enumerate() {
             timestamps.add(index).write(now(info.time_domain));
         }
-        // The maximum deviation is the time that all readings took, plus one tick of 1 ns.
-        deviation.write(now(vk::TimeDomainKHR::DEVICE) - start + 1);
+        // The maximum deviation is the time that all readings took, plus one tick of the clocks.
+        deviation.write(now(vk::TimeDomainKHR::DEVICE) - start + platform::clock::tick_nanoseconds());
         Ok(())
     }
 }

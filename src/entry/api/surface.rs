@@ -7,7 +7,9 @@ use std::ffi::c_void;
 
 use ash::vk;
 
-use crate::cpu::present::{FORMATS, Headless, MODES, Surface, SurfaceLost, WaylandWindow, Window, X11Window};
+use crate::cpu::present::{
+    FORMATS, Headless, MODES, Surface, SurfaceLost, WaylandWindow, Win32Window, Window, X11Window,
+};
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Instance, Lookup, PhysicalDevice};
 use crate::host_allocator::HostAllocator;
@@ -68,7 +70,9 @@ entry_points! {
         out: *mut vk::SurfaceKHR,
     ) -> vk::Result {
         require_headroom()?;
-        create_surface(&instance, X11Window::from_xlib(info.dpy.cast(), info.window as u32)?, allocator, out)
+        #[allow(clippy::unnecessary_cast, reason = "the size of a C `long` differs between systems")]
+        let window = info.window as u32;
+        create_surface(&instance, X11Window::from_xlib(info.dpy.cast(), window)?, allocator, out)
     }
 
     fn vkCreateWaylandSurfaceKHR(
@@ -79,6 +83,16 @@ entry_points! {
     ) -> vk::Result {
         require_headroom()?;
         create_surface(&instance, WaylandWindow::new(info.display, info.surface)?, allocator, out)
+    }
+
+    fn vkCreateWin32SurfaceKHR(
+        instance: Instance,
+        info: &vk::Win32SurfaceCreateInfoKHR,
+        allocator: Allocator,
+        out: *mut vk::SurfaceKHR,
+    ) -> vk::Result {
+        require_headroom()?;
+        create_surface(&instance, Win32Window::new(info.hwnd)?, allocator, out)
     }
 
     fn vkDestroySurfaceKHR(instance: Instance, surface: vk::SurfaceKHR, _allocator: Allocator) {
@@ -110,6 +124,10 @@ entry_points! {
         _family: u32,
         _display: *mut c_void,
     ) -> u32 {
+        Ok(vk::TRUE)
+    }
+
+    fn vkGetPhysicalDeviceWin32PresentationSupportKHR(_physical_device: PhysicalDevice, _family: u32) -> u32 {
         Ok(vk::TRUE)
     }
 

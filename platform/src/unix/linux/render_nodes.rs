@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::path::Path;
 
-/// The likely cause and what to do about it, as a clause to append to an error message.
-pub fn likely_cause() -> String {
+/// The likely cause that a hardware driver finds no device, and what to do about it, as a clause of a message.
+pub fn why_no_gpu() -> String {
     describe_render_nodes(Path::new("/dev/dri"))
 }
 
