@@ -1,49 +1,46 @@
-//! `felsite doctor`: checks the settings, manifest, library, loader and a render, in that order, and suggests a fix for
-//! the first that fails.
+//! `felsite doctor`: checks the settings, manifest, library, installation, loader and a render, in that order, and
+//! suggests a fix for the first that fails.
 
 use std::env;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use ash::vk;
 use libloading::Library;
+use platform::files::CACHE_VARIABLE;
+use platform::loader;
 use vulkan_felsite::settings::Settings;
 
 use crate::output::print_line;
-use crate::{demo, manifest, run};
-
-const LOADER: &str = "libvulkan.so.1";
+use crate::{demo, install, manifest, run};
 
 struct Check {
     name: &'static str,
     /// On success, returns a description of what was found.
     perform: fn() -> Result<String>,
-    fix: &'static str,
+    fix: String,
 }
 
-const CHECKS: [Check; 5] = [
-    Check { name: "settings", perform: check_settings, fix: "correct or unset the variable" },
-    Check { name: "manifest", perform: check_manifest, fix: "set XDG_CACHE_HOME to a folder that you can write to" },
-    Check {
-        name: "library",
-        perform: check_library,
-        fix: "install Felsite again; if its folder is mounted noexec, move it or set XDG_CACHE_HOME to one that is not",
-    },
-    Check {
-        name: "loader",
-        perform: check_loader,
-        fix: "install the Vulkan loader: libvulkan1 on Debian and Ubuntu, vulkan-loader on Fedora",
-    },
-    Check {
-        name: "render",
-        perform: check_render,
-        fix: "unset VK_INSTANCE_LAYERS and FELSITE_PASSTHROUGH, and run again with VK_LOADER_DEBUG=error,warn,driver",
-    },
-];
+fn checks() -> [Check; 6] {
+    let check = |name, perform: fn() -> Result<String>, fix: &str| Check { name, perform, fix: fix.into() };
+    let reinstall = format!(
+        "install Felsite again; if its folder is mounted noexec, move it or set {CACHE_VARIABLE} to one that is not"
+    );
+    let debug =
+        "unset VK_INSTANCE_LAYERS and FELSITE_PASSTHROUGH, and run again with VK_LOADER_DEBUG=error,warn,driver";
+    [
+        check("settings", check_settings, "correct or unset the variable"),
+        check("manifest", check_manifest, &format!("set {CACHE_VARIABLE} to a folder that you can write to")),
+        check("library", check_library, &reinstall),
+        check("install", check_install, install::ADVICE),
+        check("loader", check_loader, &format!("install the Vulkan loader: {}", loader::HOW_TO_GET)),
+        check("render", check_render, debug),
+    ]
+}
 
 pub fn run() -> Result<ExitCode> {
-    for Check { name, perform, fix } in CHECKS {
+    for Check { name, perform, fix } in checks() {
         match perform() {
             Ok(found) => print_line(format!("ok      {name:<9} {found}"))?,
             Err(error) => {
@@ -67,21 +64,32 @@ fn check_settings() -> Result<String> {
 }
 
 fn check_manifest() -> Result<String> {
-    Ok(manifest::ensure_installed()?.display().to_string())
+    Ok(manifest::ensure_unpacked()?.display().to_string())
 }
 
 fn check_library() -> Result<String> {
-    let path = manifest::ensure_installed()?.with_file_name(manifest::LIBRARY_NAME);
+    let path = manifest::ensure_unpacked()?.with_file_name(manifest::library_name());
     open_library(&path, c"vk_icdGetInstanceProcAddr")?;
     Ok(path.display().to_string())
 }
 
+fn check_install() -> Result<String> {
+    install::require_if_elevated(&manifest::ensure_unpacked()?)?;
+    let installed = Vec::from_iter(install::installed_manifests().iter().map(|path| path.display().to_string()));
+    Ok(if installed.is_empty() {
+        "not installed, which only an elevated process needs".into()
+    } else {
+        format!("{}, so every program can choose Felsite", installed.join(" and "))
+    })
+}
+
 fn check_loader() -> Result<String> {
-    let (_loader, entry) = open_library(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
+    let (_loader, entry) = open_loader()?;
     // SAFETY: the loader is open, and this Vulkan call has no preconditions.
     let version = unsafe { entry.try_enumerate_instance_version() }?.unwrap_or(vk::API_VERSION_1_0);
     let name = format!(
-        "{LOADER} {}.{}.{}",
+        "{} {}.{}.{}",
+        loader::LIBRARY_PATHS[0],
         vk::api_version_major(version),
         vk::api_version_minor(version),
         vk::api_version_patch(version)
@@ -100,7 +108,7 @@ fn check_render() -> Result<String> {
         unsafe { value.map_or_else(|| env::remove_var(name), |value| env::set_var(name, value)) };
     }
     let size = vk::Extent2D { width: 160, height: 90 };
-    let (_loader, entry) = open_library(Path::new(LOADER), c"vkGetInstanceProcAddr")?;
+    let (_loader, entry) = open_loader()?;
     let through_loader = demo::render(&entry, size).context("through the loader")?;
     let direct = demo::render(&demo::linked_driver(), size).context("without the loader")?;
     ensure!(
@@ -111,11 +119,18 @@ fn check_render() -> Result<String> {
     Ok(format!("{} drew the demo through the loader", through_loader.device))
 }
 
+/// The first of the loader's paths that opens, or the error of the usual one.
+fn open_loader() -> Result<(Library, ash::Entry)> {
+    let open = |path: &str| open_library(Path::new(path), c"vkGetInstanceProcAddr");
+    let others = &loader::LIBRARY_PATHS[1..];
+    open(loader::LIBRARY_PATHS[0]).or_else(|error| others.iter().find_map(|path| open(path).ok()).ok_or(error))
+}
+
 /// Loads a library whose `symbol` is a `vkGetInstanceProcAddr`. The entry is valid until the library is dropped.
 fn open_library(path: &Path, symbol: &std::ffi::CStr) -> Result<(Library, ash::Entry)> {
     // SAFETY: the file is the Vulkan loader or this driver, and in both the symbol is a `vkGetInstanceProcAddr`.
     unsafe {
-        let library = Library::new(path).map_err(|error| anyhow!(error))?;
+        let library = Library::new(path).with_context(|| format!("cannot open {}", path.display()))?;
         let get_instance_proc_addr = *library.get(symbol)?;
         Ok((library, ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr })))
     }

@@ -11,6 +11,7 @@ mod diff;
 mod doctor;
 mod explain;
 mod flags;
+mod install;
 mod manifest;
 mod output;
 mod pixel;
@@ -42,6 +43,10 @@ enum Command {
     Run(run::Options),
     /// Print the path of the loader manifest, for VK_DRIVER_FILES
     Manifest,
+    /// Make Felsite a device of every Vulkan program, which an elevated one needs
+    Install(install::Options),
+    /// Undo `install`
+    Uninstall(install::Options),
     /// Render a scene to a PNG; needs no Vulkan loader or display
     Demo(demo::Options),
     /// Check the loader, the manifest and a test render, and suggest a fix for what fails
@@ -76,6 +81,8 @@ fn run_command(command: Command) -> Result<ExitCode> {
     match command {
         Command::Run(options) => run::run(options),
         Command::Manifest => manifest::print(),
+        Command::Install(options) => install::install(&options),
+        Command::Uninstall(options) => install::uninstall(&options),
         Command::Demo(options) => demo::run(&options),
         Command::Pixel(options) => pixel::run(options),
         Command::Shader(options) => shader::run(&options),

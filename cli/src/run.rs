@@ -4,14 +4,14 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use vulkan_felsite::cpu::capabilities::check_profile;
 use vulkan_felsite::settings::{PassthroughDriver, Settings};
 
 use crate::coverage::CoverageReport;
 use crate::flags::SettingFlags;
 use crate::summary::{self, ViolationSummary};
-use crate::{child, manifest, output};
+use crate::{child, install, manifest, output};
 
 // The program to run and the driver settings to run it with.
 #[derive(clap::Args)]
@@ -53,13 +53,13 @@ pub fn run(options: Options) -> Result<ExitCode> {
         output::print_diagnostic(format_args!("warning: {warning}"));
     }
     let summary = ViolationSummary::attach(options.rules, &mut command)?;
-    let status = child::supervise(command)?;
+    let status = child::supervise(command);
     let any_rule_violated = summary.finish(status)?;
     coverage.map(CoverageReport::finish).transpose()?;
     Ok(if any_rule_violated && status.success() {
         summary::EXIT_RULE_VIOLATED.into()
     } else {
-        child::exit_like(status)
+        platform::child::exit_like(status)
     })
 }
 
@@ -77,7 +77,8 @@ fn env_var_of(command: &Command, key: &str) -> Option<OsString> {
 
 /// Sets the environment of `command` so that the Vulkan loader finds Felsite and no other driver.
 pub fn select_felsite(command: &mut Command) -> Result<()> {
-    let manifest = manifest::ensure_installed()?;
+    let manifest = manifest::ensure_unpacked()?;
+    install::require_if_elevated(&manifest).map_err(|cause| anyhow!("{cause:#}; {}", install::ADVICE))?;
     // Loaders before 1.3.207 know only the second name.
     command.env("VK_DRIVER_FILES", &manifest).env("VK_ICD_FILENAMES", &manifest);
     for conflicting_variable in ["VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"] {

@@ -5,7 +5,6 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Write;
-use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 
@@ -117,7 +116,7 @@ impl ViolationSummary {
             "version": REPORT_VERSION,
             "checked": !self.checks_are_off,
             "exit_code": status.code(),
-            "signal": status.signal(),
+            "signal": platform::child::signal_of(status),
             "findings": violations.iter().map(describe).collect::<Vec<_>>(),
         })
     }

@@ -28,10 +28,12 @@ impl DemoDevice {
         unsafe {
             let instance =
                 entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
-            let physical = *instance
-                .enumerate_physical_devices()?
-                .first()
-                .context("the Vulkan instance has no physical device")?;
+            // The loader of an elevated process lists the devices of all installed drivers.
+            let is_other = |&physical: &_| {
+                instance.get_physical_device_properties(physical).device_name_as_c_str() != Ok(c"Felsite")
+            };
+            let physical = instance.enumerate_physical_devices()?.into_iter().min_by_key(is_other);
+            let physical = physical.context("the Vulkan instance has no physical device")?;
             Ok(Self {
                 name: instance
                     .get_physical_device_properties(physical)

@@ -7,7 +7,6 @@ mod text;
 
 use std::fs;
 use std::io::Write;
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -76,9 +75,9 @@ pub fn run(options: Options) -> Result<ExitCode> {
     command.env("FELSITE_HISTORY", folder.path());
     if output_file.is_none() {
         // Standard output is for the history alone.
-        command.stdout(std::io::stderr().as_fd().try_clone_to_owned()?);
+        command.stdout(std::io::stderr());
     }
-    let status = child::supervise(command)?;
+    let status = child::supervise(command);
 
     let nothing_drawn = || format!("the program drew nothing on Felsite's CPU back end, and ended with {status}");
     let device_dir = latest_record_dir(folder.path()).with_context(nothing_drawn)?;

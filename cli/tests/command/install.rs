@@ -90,3 +90,37 @@ fn the_version_names_the_pixel_revision() {
         .assert_exit_code(0)
         .assert_printed("(pixel revision ");
 }
+
+#[test]
+fn install_gives_every_program_the_driver_until_uninstall() {
+    let folder = empty_test_dir();
+    let run = |command: &mut Command| {
+        let without_others = command.env_remove("VK_DRIVER_FILES").env("XDG_DATA_DIRS", folder.join("none"));
+        run_and_capture(without_others.env("XDG_DATA_HOME", folder.join("data")))
+    };
+    let felsite = |subcommand| run(&mut installed_command(&folder, &[subcommand])).assert_exit_code(0);
+    let has_felsite = || run(Command::new("vulkaninfo").arg("--summary")).stdout.contains("= Felsite\n");
+    let other_driver = folder.join("data/vulkan/icd.d/other.txt");
+
+    felsite("install").assert_printed("data/vulkan/icd.d/felsite_icd.json");
+    // The installed driver is a copy, so it outlives the cache.
+    fs::remove_dir_all(folder.join("cache")).unwrap();
+    assert!(has_felsite());
+    felsite("doctor").assert_printed("every program can choose Felsite");
+
+    fs::write(&other_driver, "").unwrap();
+    felsite("uninstall").assert_printed("uninstalled ");
+    assert!(!has_felsite());
+    assert_eq!(fs::read_dir(other_driver.parent().unwrap()).unwrap().count(), 1);
+    felsite("uninstall").assert_printed("nothing to uninstall");
+}
+
+#[test]
+fn install_names_the_folder_that_it_cannot_write() {
+    let folder = empty_test_dir();
+    fs::write(folder.join("file"), "").unwrap();
+    run_and_capture(installed_command(&folder, &["install"]).env("XDG_DATA_HOME", folder.join("file")))
+        .assert_exit_code(EXIT_COMMAND_FAILED)
+        .assert_printed("file/vulkan/icd.d")
+        .assert_printed("Not a directory");
+}
