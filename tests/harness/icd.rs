@@ -5,6 +5,7 @@
 //! instead, so that `VK_INSTANCE_LAYERS` can check the tests themselves.
 
 use std::env;
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -12,7 +13,6 @@ use ash::vk;
 use libloading::Library;
 
 const ICD_VARIABLE: &str = "FELSITE_TEST_ICD";
-const LIBRARY_NAME: &str = "libvulkan_felsite.so";
 const LOADER_INTERFACE_VERSION: u32 = 7;
 
 static DRIVER: Mutex<Option<(Library, ash::Entry)>> = Mutex::new(None);
@@ -21,7 +21,7 @@ static DRIVER: Mutex<Option<(Library, ash::Entry)>> = Mutex::new(None);
 pub fn entry() -> ash::Entry {
     let load = || match env::var_os(ICD_VARIABLE).filter(|value| !value.is_empty()) {
         None => open(&felsite_library()),
-        Some(value) if value == "loader" => open(Path::new("libvulkan.so.1")),
+        Some(value) if value == "loader" => open(Path::new(platform::loader::LIBRARY_PATHS[0])),
         Some(value) => open(&resolve_library(Path::new(&value))),
     };
     DRIVER.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(load).1.clone()
@@ -54,10 +54,16 @@ pub fn open(path: &Path) -> (Library, ash::Entry) {
 
 /// The library that Cargo built last, in the profile of this test.
 pub fn felsite_library() -> PathBuf {
+    built_library("vulkan_felsite")
+}
+
+/// The shared library of the crate `crate_name`.
+pub fn built_library(crate_name: &str) -> PathBuf {
+    let name = format!("{DLL_PREFIX}{crate_name}{DLL_SUFFIX}");
     let test_executable = env::current_exe().expect("the test has a path");
     let mut candidates = test_executable.ancestors().flat_map(|dir| [dir.join("deps"), dir.into()]);
-    let found = candidates.find_map(|dir| Some(dir.join(LIBRARY_NAME)).filter(|path| path.exists()));
-    found.unwrap_or_else(|| panic!("{LIBRARY_NAME} is not built: run `cargo build` first, or test with `--workspace`"))
+    let found = candidates.find_map(|dir| Some(dir.join(&name)).filter(|path| path.exists()));
+    found.unwrap_or_else(|| panic!("{name} is not built: run `cargo build` first, or test with `--workspace`"))
 }
 
 /// The library of the driver under test, for a program that opens it by itself.
@@ -83,5 +89,5 @@ fn resolve_library(path: &Path) -> PathBuf {
     let manifest: serde_json::Value = serde_json::from_slice(&text).expect("the manifest is JSON");
     let library = manifest["ICD"]["library_path"].as_str().expect("the manifest has a library_path");
     // A bare name is for the dynamic linker to find; a path is relative to the manifest.
-    if library.contains('/') { path.with_file_name("").join(library) } else { library.into() }
+    if library.contains(std::path::is_separator) { path.with_file_name("").join(library) } else { library.into() }
 }

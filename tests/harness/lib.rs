@@ -40,6 +40,7 @@ mod random;
 mod rendering;
 mod shader_object;
 mod shaders;
+pub mod swapchain;
 
 pub use ash;
 pub use buffer::Buffer;

@@ -21,7 +21,7 @@ pub struct DebugMessage {
     /// The labels that are open in the command buffer.
     pub labels: Vec<String>,
     /// The id of the thread on which the callback ran.
-    pub thread: libc::pid_t,
+    pub thread: std::thread::ThreadId,
 }
 
 #[derive(Default)]
@@ -79,7 +79,7 @@ unsafe extern "system" fn log_message(
             id: to_owned_text(data.message_id_name_as_c_str()).unwrap_or_default(),
             text: to_owned_text(data.message_as_c_str()).unwrap_or_default(),
             severity,
-            thread: libc::syscall(libc::SYS_gettid) as libc::pid_t,
+            thread: std::thread::current().id(),
             objects: objects.iter().map(|object| (object.object_type, object.object_handle)).collect(),
             object_names: objects.iter().filter_map(|object| to_owned_text(object.object_name_as_c_str())).collect(),
             labels: labels.iter().filter_map(|label| to_owned_text(label.label_name_as_c_str())).collect(),

@@ -1,10 +1,11 @@
-//! Runs a test in a child process, and measures or limits the current process.
+//! Runs a test in a child process, and measures the current process.
 //!
 //! Thread counts, CPU time and memory limits belong to a whole process, but Rust runs tests as threads of one.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+
+pub use platform::clock::cpu_time;
 
 use crate::lock_environment;
 
@@ -18,8 +19,13 @@ pub fn in_child_process(env_arguments: &[&str], body: impl FnOnce()) -> Option<S
         return None;
     }
     let program = std::env::current_exe().unwrap();
-    let mut command = Command::new("env");
-    command.args(env_arguments).arg(program).args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
+    let mut command = Command::new(&program);
+    // Windows has no `env`, so it is used only where it is needed.
+    if !env_arguments.is_empty() {
+        command = Command::new("env");
+        command.args(env_arguments).arg(program);
+    }
+    command.args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
     command.arg("--include-ignored").env(IS_CHILD_VARIABLE, "1").stdout(Stdio::piped()).stderr(Stdio::piped());
     // The child must not inherit the variables that another test has set for a moment.
     let child = {
@@ -45,19 +51,6 @@ pub fn compile_c(source: &str, name: &str, flags: &[&str]) -> PathBuf {
     };
     assert!(compiler.wait().unwrap().success());
     output
-}
-
-/// Caps the address space of the process at `bytes` more than it has now.
-pub fn limit_memory_growth(bytes: u64) {
-    let limit = process_status("VmSize") * 1024 + bytes;
-    assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) }, 0);
-}
-
-/// The CPU time that all threads of the process have used so far.
-pub fn cpu_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 /// A number from `/proc/self/status`. Memory sizes there are in KiB.

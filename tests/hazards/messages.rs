@@ -50,7 +50,7 @@ fn a_finding_names_both_commands_the_bytes_the_line_and_the_barrier_once() {
         }
         assert_eq!((finding.id.as_str(), &finding.labels[..]), (RAW, &["simulate".to_owned()][..]));
         assert_eq!(finding.object_names, ["particles"]);
-        assert_eq!(finding.thread, unsafe { libc::gettid() });
+        assert_eq!(finding.thread, std::thread::current().id());
     }
 }
 

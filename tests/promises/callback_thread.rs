@@ -51,7 +51,7 @@ fn run_faulty_dispatch(gpu: &Gpu) -> Submitted {
 #[track_caller]
 fn assert_delivered_on_this_thread(gpu: &Gpu) {
     let threads: Vec<_> = gpu.expect_errors(&[OUT_OF_BOUNDS]).iter().map(|message| message.thread).collect();
-    assert_eq!(threads, [unsafe { libc::gettid() }]);
+    assert_eq!(threads, [std::thread::current().id()]);
 }
 
 /// `call` is the first Vulkan call after the dispatch, and must deliver the finding.

@@ -4,6 +4,8 @@ use harness::process::*;
 use harness::vk::ShaderStageFlags as Stage;
 use harness::*;
 
+use crate::support::limit_memory_growth;
+
 const MIB: u64 = 1 << 20;
 /// With one malloc arena, no thread has a private store of address space that would hide the limit.
 const CHILD_ENV_ARGUMENTS: &[&str] = &["MALLOC_ARENA_MAX=1", "FELSITE_THREADS=4", "timeout", "60"];

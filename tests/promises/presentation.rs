@@ -5,66 +5,13 @@ use std::ffi::c_void;
 
 use harness::ash::{ext, khr};
 use harness::process::in_child_process;
+use harness::swapchain::*;
 use harness::*;
 
 fn with_headless_surface(gpu: &Gpu, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
     let headless = ext::headless_surface::Instance::new(&icd::entry(), &gpu.instance);
     let surface = unsafe { headless.create_headless_surface(&Default::default(), None) }.unwrap();
     with_surface(gpu, surface, body);
-}
-
-/// Calls `body` with a valid create info for a swapchain on `surface`, and then destroys the surface.
-fn with_surface(gpu: &Gpu, surface: vk::SurfaceKHR, body: impl FnOnce(vk::SwapchainCreateInfoKHR)) {
-    body(
-        (vk::SwapchainCreateInfoKHR::default().surface(surface).min_image_count(2).image_array_layers(1))
-            .image_format(vk::Format::B8G8R8A8_UNORM)
-            .image_extent(vk::Extent2D { width: 5, height: 3 })
-            .image_usage(vk::ImageUsageFlags::TRANSFER_DST)
-            .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE),
-    );
-    unsafe { khr::surface::Instance::new(&icd::entry(), &gpu.instance).destroy_surface(surface, None) };
-}
-
-fn create_swapchain(gpu: &Gpu, info: vk::SwapchainCreateInfoKHR) -> Result<vk::SwapchainKHR, vk::Result> {
-    unsafe { gpu.ext.swapchain.create_swapchain(&info, None) }.map(|swapchain| gpu.destroy_on_drop(swapchain))
-}
-
-fn acquire(gpu: &Gpu, swapchain: vk::SwapchainKHR) -> Result<u32, vk::Result> {
-    let fence = gpu.fence();
-    let (index, _) = unsafe { gpu.ext.swapchain.acquire_next_image(swapchain, 0, vk::Semaphore::null(), fence) }?;
-    unsafe { gpu.wait_for_fences(&[fence], true, u64::MAX) }.map(|()| index)
-}
-
-/// Returns whether the swapchain is suboptimal.
-fn present(gpu: &Gpu, swapchain: vk::SwapchainKHR, index: u32) -> Result<bool, vk::Result> {
-    unsafe {
-        gpu.ext
-            .swapchain
-            .queue_present(gpu.queue, &vk::PresentInfoKHR::default().swapchains(&[swapchain]).image_indices(&[index]))
-    }
-}
-
-fn present_color(gpu: &Gpu, swapchain: vk::SwapchainKHR, color: [f32; 4]) {
-    assert_eq!(present(gpu, swapchain, acquire_and_clear(gpu, swapchain, color)), Ok(false));
-}
-
-/// Returns the image's index.
-fn acquire_and_clear(gpu: &Gpu, swapchain: vk::SwapchainKHR, float32: [f32; 4]) -> u32 {
-    let index = acquire(gpu, swapchain).unwrap();
-    let handle = unsafe { gpu.ext.swapchain.get_swapchain_images(swapchain) }.unwrap()[index as usize];
-    let image = Image { handle, ..gpu.image(vk::Format::B8G8R8A8_UNORM, 5, 3).build() };
-    gpu.run(|commands| unsafe {
-        commands.transition(&image, vk::ImageLayout::UNDEFINED, image.layout);
-        gpu.cmd_clear_color_image(
-            commands.handle,
-            handle,
-            image.layout,
-            &vk::ClearColorValue { float32 },
-            &[image.range],
-        );
-        commands.transition(&image, image.layout, vk::ImageLayout::PRESENT_SRC_KHR);
-    });
-    index
 }
 
 #[test]

@@ -175,7 +175,7 @@ fn run_both_variants<'a>(cases: impl Iterator<Item = &'a Case>, run: impl Fn(usi
 pub fn null_manifest() -> &'static PathBuf {
     static MANIFEST: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
     MANIFEST.get_or_init(|| {
-        let library = std::env::current_exe().unwrap().with_file_name("libnull_driver.so");
+        let library = icd::built_library("null_driver");
         let manifest = icd::scratch_dir("null-driver").join("icd.json");
         let icd = serde_json::json!({ "library_path": library, "api_version": "1.3.0" });
         std::fs::write(&manifest, serde_json::json!({ "file_format_version": "1.0.0", "ICD": icd }).to_string())

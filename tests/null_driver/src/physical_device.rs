@@ -122,6 +122,10 @@ pub unsafe extern "system" fn properties(device: Opaque, first: ChainPointer) {
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceMultiviewProperties| {
         structure.max_multiview_instance_index = MAX_INSTANCE_INDEX
     });
+    edit_in_chain(first, |structure: &mut vk::PhysicalDeviceSubgroupProperties| {
+        structure.supported_stages = vk::ShaderStageFlags::COMPUTE | vk::ShaderStageFlags::FRAGMENT;
+        structure.supported_operations = vk::SubgroupFeatureFlags::BASIC | vk::SubgroupFeatureFlags::BALLOT;
+    });
     edit_in_chain(first, |structure: &mut vk::PhysicalDeviceVertexAttributeDivisorPropertiesKHR| {
         structure.max_vertex_attrib_divisor = 1 << 16
     });

@@ -39,6 +39,7 @@ macro_rules! groups {
                 }
 
                 $(#[test]
+                #[cfg_attr(not(has_lavapipe), ignore = "lavapipe is installed only on Linux")]
                 fn $passthrough() {
                     run(lavapipe, check, &[]);
                 })?

@@ -197,11 +197,10 @@ fn features(edges: Edges, lacking: &Gpu) {
     let globals = "%x = OpConstantNull %u64";
     let broadcast = Shader { globals, body: "%y = OpGroupNonUniformBroadcastFirst %u64 %3 %x", ..COMPUTE };
     check("06275", broadcast);
-    // The CPU device has subgroup operations in every stage, and lavapipe has not.
-    let lavapipe = super::lavapipe().build();
-    lavapipe.skip_invalid_calls(true);
-    let in_stage = |stage| Shader { stage, ..broadcast }.as_object(&lavapipe, 0);
-    edges.on(&lavapipe).call("06343", Stages::COMPUTE, Stages::GEOMETRY, in_stage);
+    // The CPU device has subgroup operations in every stage, and the null driver has not.
+    let null = Gpu::builder().setting("FELSITE_PASSTHROUGH", crate::runner::null_manifest()).build();
+    let in_stage = |stage| Shader { stage, ..broadcast }.as_object(&null, 0);
+    edges.on(&null).call("06343", Stages::FRAGMENT, Stages::GEOMETRY, in_stage);
     let globals = "%p = OpTypePointer Workgroup %u32 %x = OpConstantNull %u32 %v = OpVariable %p Workgroup %x";
     check("06372", Shader { globals, body: "OpStore %v %1", ..COMPUTE });
     check("06434", shader(Stages::COMPUTE, "OpExecutionModeId %main LocalSizeId %1 %1 %1"));

@@ -66,7 +66,8 @@ mod tests {
 
     use super::*;
 
-    const CRATE_ROOTS: [&str; 6] = [
+    const CRATE_ROOTS: [&str; 7] = [
+        "platform/src/lib.rs",
         "lanes/src/lib.rs",
         "texels/src/lib.rs",
         "spirv_interp/src/lib.rs",
@@ -85,6 +86,26 @@ mod tests {
             }
         }
         assert!(report.is_empty(), "{report}");
+    }
+
+    /// So a crate that builds and passes on one system can differ on another only in `platform`.
+    #[test]
+    fn only_the_platform_crate_asks_which_system_it_is_built_for() {
+        let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+        let roots = CRATE_ROOTS.iter().filter(|root| !root.starts_with("platform/"));
+        let mut pending = Vec::from_iter(roots.map(|root| workspace.join(root).with_file_name("")));
+        let marks = ["target_os", "target_family", "target_env", "target_vendor", "unix", "windows"];
+        while let Some(path) = pending.pop() {
+            if let Ok(entries) = std::fs::read_dir(&path) {
+                pending.extend(entries.map(|entry| entry.unwrap().path()));
+                continue;
+            }
+            let text = std::fs::read_to_string(&path).unwrap();
+            let is_specific = |line: &&str| {
+                line.contains("std::os::") || (line.contains("cfg") && marks.iter().any(|mark| line.contains(mark)))
+            };
+            assert_eq!(text.lines().find(is_specific), None, "in {}", path.display());
+        }
     }
 
     #[test]
