@@ -70,7 +70,9 @@ unsafe fn read_screen(left: isize) -> [[u8; 3]; 15] {
 #[test]
 fn each_pixel_of_a_frame_reaches_its_place_on_the_screen() {
     const LEFT: isize = 10;
-    let colors: [[u8; 3]; 15] = std::array::from_fn(|index| [index as u8 % 5 * 50, index as u8 / 5 * 100, 7]);
+    // A bare X server keeps showing the pixels of an earlier run, so each run has its own.
+    let blue = std::process::id().to_le_bytes().into_iter().fold(0, u8::wrapping_add);
+    let colors: [[u8; 3]; 15] = std::array::from_fn(|index| [index as u8 % 5 * 50, index as u8 / 5 * 100, blue]);
     unsafe {
         with_window(LEFT, |gpu, _, info| {
             let swapchain = create_swapchain(gpu, info).unwrap();
