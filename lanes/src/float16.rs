@@ -28,6 +28,17 @@ pub fn to_f32<S: Simd>(bits: U32<S>) -> F32<S> {
     (magnitude.as_i32().simd_lt(0x7c00).select(finite, infinite_or_nan) | (bits & 0x8000) << 16).as_f32()
 }
 
+/// [`to_f32`] of the low and of the high 16 bits of each lane.
+#[inline(always)]
+pub fn pair_to_f32<S: Simd>(bits: U32<S>) -> [F32<S>; 2] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = bits.simd.level().as_avx2() {
+        let floats = crate::x86::f16_pairs_to_f32(avx2, bits.to_array());
+        return crate::array_of!(2, i => floats[i].simd_into(bits.simd));
+    }
+    [to_f32(bits), to_f32(bits >> 16)]
+}
+
 /// Narrows to the nearest half, ties to even. Overflow gives infinity, and every NaN gives [`CANONICAL_NAN`].
 #[inline(always)]
 pub fn from_f32<S: Simd>(value: F32<S>) -> U32<S> {

@@ -50,6 +50,16 @@ impl Window<'_> {
         // SAFETY: every offset is clamped to where two words fit.
         unsafe { relaxed::gather_pairs(self.source(), offsets.min(U32::splat(simd, last))) }
     }
+
+    /// Loads four consecutive words at each byte offset, with one load for each lane and a transposition. Out-of-bounds
+    /// lanes get the last four words.
+    #[inline(always)]
+    pub fn gather_vec4_clamped<S: Simd>(self, offsets: U32<S>) -> [U32<S>; 4] {
+        let simd = offsets.simd;
+        let Some(last) = self.last_offset(16) else { return [U32::splat(simd, 0); 4] };
+        // SAFETY: every offset is clamped to where four words fit.
+        unsafe { relaxed::gather_vec4(self.source(), offsets.min(U32::splat(simd, last))) }
+    }
 }
 
 /// `table[index]` in each lane; an index past the end gives the last entry, and an empty table zero.

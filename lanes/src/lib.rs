@@ -45,6 +45,7 @@ mod isa;
 mod mask;
 pub mod math;
 mod memory;
+mod named_kernel;
 pub mod quad;
 mod relaxed;
 mod vector;
@@ -80,7 +81,7 @@ pub mod prelude {
     pub use crate::exact::{self, fma};
     pub use crate::{BATCH, Bool, F32, I32, LANES, U32, VECTORS};
     pub use crate::{Bits, Isa, Lanes, Mask, Memory, Register, Vector};
-    pub use crate::{array_of, condition, dispatch, lane_indices, outline};
+    pub use crate::{array_of, condition, dispatch, dispatch_as, lane_indices, outline, outline_as};
     pub use fearless_simd::prelude::*;
 }
 

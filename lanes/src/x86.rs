@@ -27,6 +27,21 @@ kernel!(
 );
 
 kernel!(
+    /// Widens the f16 in the low 16 bits of each lane, and the one in the high 16 bits.
+    #[inline(always)]
+    pub fn f16_pairs_to_f32(avx2: Avx2, bits: LaneBits) -> [[f32; LANES]; 2] {
+        let bits: [__m256i; 2] = cast(bits);
+        let lows_then_highs =
+            _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+        // The shuffle works within each 128-bit half, so a permute finishes the sorting.
+        let [front, back]: [[__m128i; 2]; 2] = array_of!(2, i => {
+            cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_shuffle_epi8(bits[i], lows_then_highs)))
+        });
+        array_of!(2, i => cast([_mm256_cvtph_ps(front[i]), _mm256_cvtph_ps(back[i])]))
+    }
+);
+
+kernel!(
     /// Rounds to nearest even. The results are zero-extended to 32 bits.
     #[inline(always)]
     pub fn f32_to_f16(avx2: Avx2, values: [f32; LANES]) -> LaneBits {

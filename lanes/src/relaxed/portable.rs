@@ -65,3 +65,9 @@ pub unsafe fn gather_pairs<S: Simd>(base: Source, offsets: U32<S>) -> [U32<S>; 2
     // SAFETY: guaranteed by the caller.
     unsafe { [gather(base, offsets), gather(base.skip(4), offsets)] }
 }
+
+/// The four words at each byte offset.
+pub unsafe fn gather_vec4<S: Simd>(base: Source, offsets: U32<S>) -> [U32<S>; 4] {
+    // SAFETY: guaranteed by the caller.
+    crate::array_of!(4, word => unsafe { gather(base.skip(4 * word), offsets) })
+}

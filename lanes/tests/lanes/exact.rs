@@ -78,6 +78,17 @@ fn every_half_widens_exactly() {
 }
 
 #[test]
+fn both_halves_of_a_word_widen_exactly() {
+    let inputs: Vec<_> = (0..=0xffff).map(|bits| [bits | !bits << 16]).collect();
+    for half in 0..2 {
+        let results = run_on_every_isa(&inputs, kernel!(|x| float16::pair_to_f32(x.as_u32())[half]));
+        for (&[word], result) in inputs.iter().zip(results) {
+            assert_eq!(result, f16::from_bits((word >> (16 * half)) as u16).to_f32().to_bits(), "{word:#x}");
+        }
+    }
+}
+
+#[test]
 fn floats_narrow_to_the_nearest_half() {
     // Narrowing drops 13 bits, so with the low 12 at 0, 1 or all ones, these lie on or next to ties and exact halves.
     let around_ties = (0..1 << 20).step_by(3).flat_map(|high: u32| [0, 1, 0xfff].map(|low| high << 12 | low));

@@ -56,6 +56,11 @@ fn gathers_never_leave_the_window() {
         // 32 is the last offset at which 8 bytes fit.
         assert_eq!(pairs, scalar_results(&|offset| word(offset.min(32) + 4 * word_in_pair as u32)));
     }
+    for component in 0..4 {
+        let words =
+            run_on_every_isa(&inputs, kernel!(|offsets| memory.gather_vec4_clamped(offsets.as_u32())[component]));
+        assert_eq!(words, scalar_results(&|offset| word(offset.min(24) + 4 * component as u32)));
+    }
 }
 
 #[test]

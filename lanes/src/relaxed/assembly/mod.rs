@@ -22,7 +22,7 @@ use self::unit::Unit;
 #[cfg(target_arch = "x86_64")]
 use self::x86::BaselineVector;
 use super::source::Source;
-use crate::U32;
+use crate::{LANES, U32};
 
 /// The part of a value that is still to be moved.
 struct Transfer {
@@ -186,4 +186,29 @@ pub unsafe fn gather_pairs<S: Simd>(base: Source, offsets: U32<S>) -> [U32<S>; 2
         }
         [gather(base, offsets), gather(base.skip(4), offsets)]
     }
+}
+
+/// The four words at each byte offset.
+#[inline(always)]
+pub unsafe fn gather_vec4<S: Simd>(base: Source, offsets: U32<S>) -> [U32<S>; 4] {
+    let simd = offsets.simd;
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx2().is_some() {
+        // SAFETY: `simd` exists only on a CPU with its instruction set, and the caller guarantees the addresses.
+        let words = unsafe { x86::gather_vec4_avx2(base.start, offsets.to_array()) };
+        return crate::array_of!(4, i => words[i].simd_into(simd));
+    }
+    let mut records = [[0u32; 4]; LANES];
+    for (record, offset) in records.iter_mut().zip(offsets.to_array()) {
+        // SAFETY: guaranteed by the caller.
+        *record = unsafe { load_simd(simd, base.skip(offset as usize)) };
+    }
+    // Two rounds of deinterleaving transpose the records.
+    let rows: [[u32; LANES]; 4] = bytemuck::cast(records);
+    let [(front_xz, front_yw), (back_xz, back_yw)] = crate::array_of!(2, half => {
+        U32::load_array(simd, rows[2 * half]).deinterleave(U32::load_array(simd, rows[2 * half + 1]))
+    });
+    let (x, z) = front_xz.deinterleave(back_xz);
+    let (y, w) = front_yw.deinterleave(back_yw);
+    [x, y, z, w]
 }

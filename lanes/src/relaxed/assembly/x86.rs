@@ -160,3 +160,48 @@ unsafe fn load_two_pairs(base: *const u8, low: u32, high: u32) -> __m128 {
     }
     words
 }
+
+/// # Safety
+///
+/// The CPU must have AVX2, and sixteen bytes must be readable at `base` plus each offset.
+#[inline(always)]
+pub unsafe fn gather_vec4_avx2(base: *const u8, offsets: Words) -> [Words; 4] {
+    // As in `gather_pairs_avx2`.
+    let offsets = Vector(offsets);
+    let offsets = std::hint::black_box(&offsets);
+    // SAFETY: guaranteed by the caller.
+    let [front, back] = array_of!(2, half => unsafe {
+        // Row `i` holds lanes `i` and `i + 4`, so a 4x4 transposition of each 128-bit half leaves the lanes in order.
+        let [a, b, c, d] =
+            array_of!(4, row => load_two_vec4(base, offsets.0[8 * half + row], offsets.0[8 * half + row + 4]));
+        let [ab_xy, cd_xy] = [_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d)];
+        let [ab_zw, cd_zw] = [_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d)];
+        [
+            _mm256_shuffle_ps::<0b01_00_01_00>(ab_xy, cd_xy),
+            _mm256_shuffle_ps::<0b11_10_11_10>(ab_xy, cd_xy),
+            _mm256_shuffle_ps::<0b01_00_01_00>(ab_zw, cd_zw),
+            _mm256_shuffle_ps::<0b11_10_11_10>(ab_zw, cd_zw),
+        ]
+    });
+    array_of!(4, word => cast([front[word], back[word]]))
+}
+
+/// The sixteen bytes at offset `low`, then those at offset `high`.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn load_two_vec4(base: *const u8, low: u32, high: u32) -> __m256 {
+    let words;
+    // SAFETY: the caller guarantees the addresses.
+    unsafe {
+        asm!(
+            "vmovups {words:x}, xmmword ptr [{base} + {low}]",
+            "vinsertf128 {words}, {words}, xmmword ptr [{base} + {high}], 1",
+            base = in(reg) base,
+            low = in(reg) low as usize,
+            high = in(reg) high as usize,
+            words = out(ymm_reg) words,
+            options(readonly, nostack, preserves_flags),
+        );
+    }
+    words
+}
