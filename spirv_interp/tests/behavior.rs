@@ -6,6 +6,8 @@
 
 mod support;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use lanes::Isa;
 use spirv_interp::*;
 use support::{Buffers, UNGUARDED, spirv};
@@ -47,6 +49,50 @@ fn an_infinite_loop_exhausts_the_instruction_budget() {
 }
 
 #[test]
+fn a_loop_on_doubles_is_endless_only_if_every_bit_repeats() {
+    /// Tells a loop that provably cannot end from one that ran out of budget.
+    struct Proof(Buffers, AtomicBool);
+
+    impl Resources for Proof {
+        fn buffer(&self, descriptor: DescriptorLocation) -> Option<lanes::Memory> {
+            self.0.buffer(descriptor)
+        }
+        fn image(&self, _: DescriptorLocation) -> Option<&texels::View> {
+            None
+        }
+        fn sampler(&self, _: DescriptorLocation) -> Option<&texels::Sampler> {
+            None
+        }
+        fn push_constants(&self) -> &[u8] {
+            &[]
+        }
+        fn budget(&self) -> u64 {
+            400_000
+        }
+        fn endless_loop(&self, _: &Runaway, _: Option<&SourceLine>) {
+            self.1.store(true, Relaxed);
+        }
+    }
+
+    // Only one lane loops. A step of 1e-15 changes just the low word of its double.
+    for (lane, step, is_endless) in [(3, "0.0", true), (3, "1e-15", false), (12, "0.0", true), (12, "1e-15", false)] {
+        let program = compile(&format!(
+            "enable wgpu_f64; {RESULTS_BINDING}
+            @compute @workgroup_size(16) fn main(@builtin(local_invocation_index) i: u32) {{
+                var x = select(5.0lf, 1.0lf, i == {lane}u);
+                while x < 2.0lf {{ x = x * select(3.0lf, 1.0lf, i == {lane}u) + {step}lf; }}
+                results[i] = u32(x);
+            }}"
+        ))
+        .unwrap();
+        let proof = Proof(Buffers::new(&[&[0; 16]]), AtomicBool::new(false));
+        let shader = BoundShader { program: &program, uniforms: &program.uniforms(&proof), resources: &proof };
+        assert!(Machine::new().dispatch(shader, Grid { base: [0; 3], count: [1; 3] }, 0..1).is_err());
+        assert_eq!(proof.1.into_inner(), is_endless, "lane {lane}, step {step}");
+    }
+}
+
+#[test]
 fn an_out_of_bounds_shared_index_does_not_reach_another_workgroup() {
     for size in [4, 16, 32, 64] {
         let buffers = Buffers::new(&[&vec![0; size as usize * 5]]);
@@ -76,11 +122,13 @@ fn integer_division_is_exact_for_any_divisor() {
         edge_cases.iter().flat_map(|edge| [edge.wrapping_sub(1), *edge, edge.wrapping_mul(!0 / 7)]).collect();
     // naga replaces the divisors 0 and -1 (for `i32::MIN`) itself, so they would not test the interpreter.
     for divisor in edge_cases.into_iter().filter(|divisor| ![0, !0].contains(divisor)) {
-        // A constant divisor and a loaded one compile to different code.
-        for divisor_source in [format!("{divisor}u"), "results[4u * id.x + 1u]".to_owned()] {
-            let buffers = Buffers::new(&[&dividends.iter().flat_map(|&x| [x, divisor, 0, 0]).collect::<Vec<_>>()]);
+        // A constant divisor, a uniform one and one for each lane compile to different code.
+        for divisor_source in [format!("{divisor}u"), "same".to_owned(), "results[4u * id.x + 1u]".to_owned()] {
+            let operands: Vec<_> = dividends.iter().flat_map(|&x| [x, divisor, 0, 0]).collect();
+            let buffers = Buffers::new(&[&operands, &[divisor]]);
             let source = format!(
-                "@compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3<u32>) {{
+                "@group(0) @binding(1) var<uniform> same: u32;
+                @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3<u32>) {{
                     var d = {divisor_source}; let x = results[4u * id.x];
                     let all = vec4(x / d, x % d, u32(i32(x) / i32(d)), u32(i32(x) % i32(d)));
                     for (var i = 0u; i < 4u; i++) {{ results[4u * id.x + i] = all[i]; }}

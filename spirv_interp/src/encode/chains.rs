@@ -15,10 +15,10 @@ impl Encoder<'_> {
     /// Appends a node to the current chain, or starts a chain with it. Phis, phi copies and outputs become moves.
     pub(super) fn encode_chain_step(&mut self, id: ValueId, node: &Node) {
         let (op, operands) = match node.op() {
-            Op::Alu(op) => (op, node.operands()),
+            op @ (Op::Alu(_) | Op::Packed(_)) => (op, node.operands()),
             // Operand 0 of a phi copy is its destination.
-            Op::Ssa(SsaOp::PhiCopy) => (Alu::Copy, &node.operands()[1..]),
-            _ => (Alu::Copy, node.operands()),
+            Op::Ssa(SsaOp::PhiCopy) => (Op::Alu(Alu::Copy), &node.operands()[1..]),
+            _ => (Op::Alu(Alu::Copy), node.operands()),
         };
         // At most one operand is read from the accumulator, hence `take_if`.
         let mut accumulator = self.chain.as_ref().map(|chain| chain.accumulator);
@@ -36,7 +36,7 @@ impl Encoder<'_> {
                 && value.definition().map(|id| self.assignment.node_locations[id]) == Some(target)
         };
         // A coalesced move needs no step.
-        if op == Alu::Copy && target.is_some() && is_already_in_target(operands[0]) {
+        if op == Op::Alu(Alu::Copy) && target.is_some() && is_already_in_target(operands[0]) {
             return;
         }
 
@@ -75,7 +75,7 @@ impl Encoder<'_> {
     pub(super) fn coalesce_with_phi(&mut self, id: ValueId, node: &Node) {
         let phi =
             self.live_ranges.coalesce_with[id as usize].filter(|&phi| self.ssa[phi].uniformity == node.uniformity);
-        if let (Some(phi), Op::Alu(_)) = (phi, node.op()) {
+        if let (Some(phi), Op::Alu(_) | Op::Packed(_)) = (phi, node.op()) {
             self.assignment.node_locations[id as usize] =
                 self.assignment.node_locations[id as usize].or(self.assignment.node_locations[phi as usize]);
         }

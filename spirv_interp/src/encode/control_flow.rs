@@ -37,8 +37,7 @@ impl Encoder<'_> {
 
     /// Charges a node's estimated cost to the current `Enter`, in the units of the watchdog's budget.
     pub(super) fn charge(&mut self, node: &Node) {
-        // True for a load or store whose lanes share a buffer, which is fast if their offsets have a constant stride.
-        let uses_offset_pattern = self.uses_offset_pattern(node);
+        let is_in_one_buffer = self.is_in_one_buffer(node);
         let Some(MachineInstruction::Enter { cost, .. }) =
             self.open_predicates.last().map(|open| &mut self.body[open.enter])
         else {
@@ -49,8 +48,9 @@ impl Encoder<'_> {
             (Op::Probe(_), _) => (0, 0),
             (Op::Alu(op), Uniformity::PerLane) => (3, op.cost().div_ceil(2)),
             (Op::Alu(op), _) => (3 * op.cost(), 0),
+            (Op::Packed(op), _) => (3, op.cost().div_ceil(2)),
             // Gathers and scatters cost more, which is added at run time.
-            _ if uses_offset_pattern => (14, 3),
+            _ if is_in_one_buffer => (14, 3),
             (Op::Ssa(SsaOp::TableLookup(_)), Uniformity::PerLane) => (16, 16),
             (op @ (Op::Load(_) | Op::Store(_)), _) if op.local().is_some() => (16, 16),
             (Op::Alu64(..) | Op::Alu64Pair(_), Uniformity::PerLane) => (60, 16),

@@ -16,14 +16,15 @@ mod register_allocator;
 mod slow_instructions;
 
 use lanes::Isa;
+use rustc_hash::FxHashMap;
 
 use self::assignment::RegisterAssignment;
 use self::encoder::Encoder;
 use self::live_ranges::LiveRanges;
 use crate::error::Result;
-use crate::ir::{Node, Op, PredicatedSsa, Signature, Uniformity, Value, ValueId};
+use crate::ir::{Node, Op, PackedOp, PredicatedSsa, Signature, SsaOp, Uniformity, Value, ValueId};
 use crate::machine::chain::{self, Chains};
-use crate::machine::code::{ENTRY_MASK, Loop, Loops, MachineCode, MachineInstruction};
+use crate::machine::code::{CarriedValue, ENTRY_MASK, Loop, Loops, MachineCode, MachineInstruction};
 use crate::termination::LoopSummary;
 use crate::{Error, MAX_VARIABLE_WORDS};
 
@@ -87,7 +88,20 @@ fn loop_table(
     body: &[MachineInstruction],
     assignment: &RegisterAssignment,
 ) -> Loops {
-    let locations = |phis: &[ValueId]| phis.iter().map(|&phi| assignment.operand(ssa, Value::Def(phi))).collect();
+    // The phi of a packed double is known by its next value, which is always canonicalized.
+    let packed_phi = |(_, node): (ValueId, &Node)| match (node.op(), node.operands()) {
+        (Op::Ssa(SsaOp::PhiCopy), &[Value::Def(phi), Value::Def(next)]) => match ssa[next].op() {
+            Op::Packed(PackedOp::Canonicalize(part)) => Some((phi, part)),
+            _ => None,
+        },
+        _ => None,
+    };
+    let parts: FxHashMap<_, _> = ssa.scheduled().filter_map(packed_phi).collect();
+    let carried_value = |&phi: &ValueId| CarriedValue {
+        location: assignment.operand(ssa, Value::Def(phi)),
+        part: parts.get(&phi).copied(),
+    };
+    let locations = |phis: &[ValueId]| phis.iter().map(carried_value).collect();
     let bounds = body.iter().enumerate().filter_map(|(end, instruction)| match *instruction {
         MachineInstruction::LoopEnd { start, .. } => Some((start as usize, end)),
         _ => None,

@@ -43,7 +43,7 @@ impl Encoder<'_> {
     }
 
     /// Whether a node is a per-lane load or store whose lanes all access the same buffer.
-    pub(super) fn uses_offset_pattern(&self, node: &Node) -> bool {
+    pub(super) fn is_in_one_buffer(&self, node: &Node) -> bool {
         matches!((node.op(), node.uniformity), (Op::Load(_) | Op::Store(_), Uniformity::PerLane))
             && node.op().local().is_none()
             && Address::from_operands(node.operands())
@@ -54,7 +54,9 @@ impl Encoder<'_> {
 
     /// The cache slot for the pattern of a node's offsets. Slots are replaced first in, first out.
     fn pattern_slot(&mut self, node: &Node) -> Option<PatternCacheSlot> {
-        let offset = self.uses_offset_pattern(node).then(|| Address::from_operands(node.operands()).offset)?;
+        let is_one_element = matches!(node.op(), Op::Load(access) | Op::Store(access) if access.components == 1);
+        let offset =
+            (is_one_element && self.is_in_one_buffer(node)).then(|| Address::from_operands(node.operands()).offset)?;
         // How many other offsets have been cached since this one; `None` if it is not in the cache.
         let age = self.cached_offsets.iter().rev().take(PatternCacheSlot::COUNT).position(|&earlier| earlier == offset);
         if age.is_none() {

@@ -1,9 +1,6 @@
 //! Rebuilds the schedule of a shader, with new nodes between the old ones.
 
-use lanes::headroom;
-
-use crate::error::BYTES_PER_INSTRUCTION;
-use crate::ir::{Alu, Instruction, Node, Op, PredicateId, PredicatedSsa, Probe, ROOT, Uniformity, Value, ValueId};
+use crate::ir::{Alu, Instruction, Op, PredicateId, PredicatedSsa, Probe, ROOT, Value, ValueId};
 
 pub(super) struct Emitter<'a> {
     pub ssa: &'a mut PredicatedSsa,
@@ -36,10 +33,7 @@ impl<'a> Emitter<'a> {
         if let Some(bits) = op.fold(operands) {
             return Value::Constant(bits);
         }
-        headroom::charge(BYTES_PER_INSTRUCTION);
-        let id = self.ssa.nodes.len() as ValueId;
-        let instruction = Instruction { op, operands: operands.into(), line: self.line };
-        self.ssa.nodes.push(Node { instruction, predicate: self.predicate, uniformity: Uniformity::PerLane });
+        let id = self.ssa.add_node(Instruction { op, operands: operands.into(), line: self.line }, self.predicate);
         self.keep(id);
         Value::Def(id)
     }

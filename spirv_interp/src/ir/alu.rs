@@ -33,8 +33,8 @@ pub(crate) enum Alu {
     CoarseDx, CoarseDy, FineDx, FineDy, Ballot, Shuffle, QuadOr,
     // Superinstructions: fused pairs, which round exactly as their parts do. Only the superinstruction pass emits them.
     // `Fnma` is a fused -(x * y) + z, `Fms` a fused x * y - z, and `RevSub` is y - x.
-    Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
-    AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, NClamp, RoundToHalf,
+    Square, FmaSquare, SumOfSquares, AbsDiff, MulAdd, MulSub, MulMul, AddMul, NegMulAdd, Fnma, Fms, IMulAdd,
+    AbsAdd, SqrtAdd, AddMax, RevSubMax, Clamp, NClamp, RoundToHalf, ShiftAdd, MinShift, ShiftXor,
 }
 
 impl Alu {
@@ -159,6 +159,7 @@ impl Alu {
             Self::RoundToHalf => math::f16_to_f32(math::f32_to_f16(x)).to_bits(),
             Self::Square => (x * x).to_bits(),
             Self::MulAdd => (x * y + z).to_bits(),
+            Self::MulSub => (x * y - z).to_bits(),
             Self::NegMulAdd => (z - x * y).to_bits(),
             Self::FmaSquare => x.mul_add(x, y).to_bits(),
             Self::Fnma => (-x).mul_add(y, z).to_bits(),
@@ -168,6 +169,9 @@ impl Alu {
             Self::AddMul => ((x + y) * z).to_bits(),
             Self::Fms => x.mul_add(y, -z).to_bits(),
             Self::IMulAdd => a.wrapping_mul(b).wrapping_add(c),
+            Self::ShiftAdd => a.wrapping_shl(b).wrapping_add(c),
+            Self::MinShift => a.min(b).wrapping_shl(c),
+            Self::ShiftXor => a.wrapping_shr(b) ^ c,
             Self::AbsAdd => (x.abs() + y).to_bits(),
             Self::SqrtAdd => (x.sqrt() + y).to_bits(),
             Self::AddMax => max(x + y, z).to_bits(),
@@ -189,7 +193,7 @@ impl Alu {
         use Alu::*;
         matches!(self, IAdd | IMul | UMulHigh | SMulHigh | UMin | UMax | SMin | SMax | And | Or | Xor)
             || matches!(self, IEqual | FEqual | FAdd | FMul | Fma | AbsDiff)
-            || matches!(self, MulAdd | MulMul | AddMul | NegMulAdd | Fnma | Fms | IMulAdd)
+            || matches!(self, MulAdd | MulSub | MulMul | AddMul | NegMulAdd | Fnma | Fms | IMulAdd)
     }
 
     pub fn is_float_min_max(self) -> bool {

@@ -3,7 +3,7 @@
 use super::{Alu, TRUE};
 
 /// The positive quiet NaN with no payload.
-const CANONICAL_NAN: u64 = 0x7ff8 << 48;
+pub(crate) const CANONICAL_DOUBLE_NAN: u64 = 0x7ff8 << 48;
 
 /// Which word of a 64-bit result an instruction gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,7 +68,7 @@ pub(crate) fn split_words(value: u64) -> [u32; 2] {
 
 #[inline(always)]
 fn canonical_bits(value: f64) -> u64 {
-    if value.is_nan() { CANONICAL_NAN } else { value.to_bits() }
+    if value.is_nan() { CANONICAL_DOUBLE_NAN } else { value.to_bits() }
 }
 
 #[inline(always)]

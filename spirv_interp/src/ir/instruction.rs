@@ -6,7 +6,8 @@
 use std::fmt;
 
 use super::{
-    AddressSpace, Alu, Alu64, AtomicOp, Half64, ImageOp, ImageQuery, LocalId, MemoryAccess, Probe, Value, Values,
+    AddressSpace, Alu, Alu64, AtomicOp, Half64, ImageOp, ImageQuery, LocalId, MemoryAccess, PackedOp, Probe, Value,
+    Values,
 };
 
 /// A built-in that the machine supplies, and that is uniform across a batch.
@@ -57,6 +58,8 @@ pub(crate) enum Op {
     Alu64(Alu64, Half64),
     /// Both words of a 64-bit result. Only the superinstruction pass, which fuses instructions, emits it.
     Alu64Pair(Alu64),
+    /// Arithmetic on packed doubles. Only the pass that packs them emits it.
+    Packed(PackedOp),
     /// Reads an entry of [`Signature::inputs`](super::Signature::inputs).
     Input(u32),
     /// Writes its operand to an entry of [`Signature::outputs`](super::Signature::outputs).
@@ -71,9 +74,9 @@ pub(crate) enum Op {
     IsHelper,
     /// Demotes the active lanes to helper invocations.
     Demote,
-    /// Operands: an [`Address`](super::Address).
+    /// Operands: an [`Address`](super::Address). It has a result for each component.
     Load(MemoryAccess),
-    /// Operands: an [`Address`](super::Address), then the word.
+    /// Operands: an [`Address`](super::Address), then a word for each component.
     Store(MemoryAccess),
     /// Operands: an [`Address`](super::Address), then two words of value and two of comparator. It gives the old value.
     Atomic(MemoryAccess, AtomicOp),
@@ -177,6 +180,11 @@ impl Op {
         }
     }
 
+    /// Whether memory other than local variables may have changed after it: it writes some, or lets others do so.
+    pub fn may_change_memory(self) -> bool {
+        self.has_side_effect() && !matches!(self, Op::Output(_) | Op::Debug(_))
+    }
+
     /// Whether it is pure but reads a descriptor, and so can fault.
     pub fn reads_descriptor(self) -> bool {
         matches!(self, Op::Load(MemoryAccess { space: AddressSpace::Uniform, .. }) | Op::BufferSize | Op::ImageQuery(_))
@@ -203,6 +211,7 @@ impl Op {
             Op::Probe(probe) => probe.result_count(),
             Op::Image(image) => image.result_count(),
             Op::Atomic(..) | Op::Alu64Pair(_) => 2,
+            Op::Load(access) => access.components.into(),
             Op::Debug(_) => 0,
             Op::Output(_) | Op::Demote | Op::Store(_) | Op::FillLocal(..) | Op::Barrier | Op::Fence => 0,
             Op::Ssa(SsaOp::MaskedAssign | SsaOp::PhiCopy | SsaOp::LoopBegin | SsaOp::LoopEnd) => 0,
@@ -235,6 +244,7 @@ impl fmt::Display for Op {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Op::Alu(op) => write!(f, "{op:?}"),
+            Op::Packed(op) => write!(f, "Packed{op:?}"),
             Op::Ssa(op) => write!(f, "{op:?}"),
             Op::Load(access) => write!(f, "Load {access}"),
             Op::Store(access) => write!(f, "Store {access}"),

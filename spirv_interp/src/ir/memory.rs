@@ -32,6 +32,15 @@ impl AddressSpace {
     }
 }
 
+/// An offset past the end of any descriptor's range, with room below 2^32 for further additions.
+pub(crate) const OUT_OF_BOUNDS_OFFSET: u32 = 1 << 31;
+
+/// The highest index into a buffer's array that is kept. A higher one is clamped to it, so that `index * stride` cannot
+/// wrap around, and stays out of bounds.
+pub(crate) fn index_limit(stride: u32) -> u32 {
+    OUT_OF_BOUNDS_OFFSET / stride.max(1)
+}
+
 /// The part of a load, store or atomic that is known at compile time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MemoryAccess {
@@ -42,11 +51,39 @@ pub(crate) struct MemoryAccess {
     pub displacement: u32,
     /// Whether it is declared coherent or volatile, so that it may be used to signal another invocation.
     pub coherent: bool,
+    /// The number of consecutive elements, of `bytes` each. Only the vectorizer makes it more than one.
+    pub components: u8,
+    /// Whether a load converts its 16-bit floats to 32 bits. Only the vectorizer sets it.
+    pub widens: bool,
+}
+
+impl MemoryAccess {
+    /// An access to one element, which is not coherent.
+    pub fn new(space: AddressSpace, bytes: u8, displacement: u32) -> Self {
+        Self { space, bytes, displacement, coherent: false, components: 1, widens: false }
+    }
+
+    /// The size in bytes of all its elements.
+    #[inline(always)]
+    pub fn span(self) -> usize {
+        usize::from(self.bytes) * usize::from(self.components)
+    }
+
+    /// The access to element `index` alone.
+    #[inline(always)]
+    pub fn component(self, index: usize) -> Self {
+        let displacement = self.displacement.wrapping_add(index as u32 * u32::from(self.bytes));
+        Self { displacement, components: 1, ..self }
+    }
 }
 
 impl fmt::Display for MemoryAccess {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "u{} {:?}+{}", self.bytes * 8, self.space, self.displacement)
+        write!(f, "{}{}", if self.widens { 'f' } else { 'u' }, self.bytes * 8)?;
+        if self.components > 1 {
+            write!(f, "x{}", self.components)?;
+        }
+        write!(f, " {:?}+{}", self.space, self.displacement)
     }
 }
 

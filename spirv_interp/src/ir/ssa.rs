@@ -9,7 +9,7 @@
 use std::fmt;
 use std::ops::{Index, IndexMut};
 
-use super::{Instruction, Op, PredicateId, PredicateTree, ROOT, Signature, Value, ValueId};
+use super::{Alu, Instruction, Op, PredicateId, PredicateTree, ROOT, Signature, Value, ValueId};
 
 /// A shader in predicated SSA form.
 pub(crate) struct PredicatedSsa {
@@ -59,6 +59,14 @@ impl Node {
         self.operands().iter().filter_map(|&operand| if let Value::Def(id) = operand { Some(id) } else { None })
     }
 
+    /// `(x, c)` if it is `op` of `x` and the constant `c`.
+    pub fn match_constant_operand(&self, op: Alu) -> Option<(Value, u32)> {
+        match *self.operands() {
+            [x, Value::Constant(c)] if self.op() == Op::Alu(op) => Some((x, c)),
+            _ => None,
+        }
+    }
+
     /// Whether it can fault, and the prologue executes it speculatively, ahead of the branch that guards it. Its fault
     /// is then reported only if some lane takes that branch.
     pub fn is_speculative(&self) -> bool {
@@ -93,6 +101,13 @@ impl PredicatedSsa {
     /// The nodes of the schedule, in order.
     pub fn scheduled(&self) -> impl Iterator<Item = (ValueId, &Node)> {
         self.order.iter().map(|&id| (id, &self[id]))
+    }
+
+    /// Creates a per-lane node, which is not in the schedule yet.
+    pub fn add_node(&mut self, instruction: Instruction, predicate: PredicateId) -> ValueId {
+        lanes::headroom::charge(crate::error::BYTES_PER_INSTRUCTION);
+        self.nodes.push(Node { instruction, predicate, uniformity: Uniformity::PerLane });
+        self.nodes.len() as ValueId - 1
     }
 
     /// The number of uses of each node.

@@ -170,5 +170,5 @@ impl Address<Value> {
 
 /// The access to word number `word` of a local variable.
 fn local_word(local: LocalId, word: u32) -> MemoryAccess {
-    MemoryAccess { space: AddressSpace::Local(local), bytes: 4, displacement: word * 4, coherent: false }
+    MemoryAccess::new(AddressSpace::Local(local), 4, word * 4)
 }

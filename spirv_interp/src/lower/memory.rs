@@ -10,7 +10,7 @@ use spirv::{Decoration, Op, StorageClass};
 
 use super::context::{Handled, LoweredValue, Lowering};
 use super::number::{Extend, Number};
-use super::pointer::{OUT_OF_BOUNDS_OFFSET, PointeeLayout, Pointer};
+use super::pointer::{PointeeLayout, Pointer};
 use super::types::{ScalarType, TypeKind};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Address, AddressSpace, Alu, DescriptorHandle, MemoryAccess, Value, Values};
@@ -246,11 +246,8 @@ impl Lowering<'_> {
         // Robust buffer access requires that a huge index stay out of bounds, so clamp it before `index * stride` can
         // wrap.
         let is_descriptor_buffer = matches!(pointer.space, AddressSpace::Uniform | AddressSpace::Storage);
-        let index = if is_descriptor_buffer {
-            self.builder.binary(Alu::UMin, index, OUT_OF_BOUNDS_OFFSET / stride.max(1))
-        } else {
-            index
-        };
+        let index =
+            if is_descriptor_buffer { self.builder.binary(Alu::UMin, index, ir::index_limit(stride)) } else { index };
         indexed.address.offset = self.builder.add_scaled(pointer.address.offset, index, stride);
         Ok(indexed)
     }

@@ -69,12 +69,7 @@ impl Lowering<'_> {
         let address = Address { offset: self.builder.select(is_first, 0, PAST_THE_RECORD), ..Address::ZERO };
         for index in 0..operand_count {
             let count = self.scalar_word(instruction.operand(index)?)?;
-            let access = MemoryAccess {
-                space: AddressSpace::OutputRecord,
-                bytes: 4,
-                displacement: 4 * index as u32,
-                coherent: false,
-            };
+            let access = MemoryAccess::new(AddressSpace::OutputRecord, 4, 4 * index as u32);
             self.builder.store(access, address, count);
         }
         Ok(Handled::Yes)

@@ -60,7 +60,7 @@ impl Pointer {
 
     /// An access of `bytes` bytes through this pointer.
     pub fn access(self, bytes: u32) -> MemoryAccess {
-        MemoryAccess { space: self.space, bytes: bytes as u8, displacement: self.displacement, coherent: self.coherent }
+        MemoryAccess { coherent: self.coherent, ..MemoryAccess::new(self.space, bytes as u8, self.displacement) }
     }
 
     /// Applies the Memory Operands mask of a load or a store. Under the Vulkan memory model, that mask says what the
@@ -73,10 +73,7 @@ impl Pointer {
     /// Adds a constant offset. It saturates, so that an overflow stays out of bounds.
     pub fn offset_by(self, bytes: u32) -> Self {
         // A device address reaches a whole buffer, which may be larger than the range of any descriptor.
-        let limit = if self.space == AddressSpace::Physical { u32::MAX } else { OUT_OF_BOUNDS_OFFSET };
+        let limit = if self.space == AddressSpace::Physical { u32::MAX } else { crate::ir::OUT_OF_BOUNDS_OFFSET };
         Self { displacement: self.displacement.saturating_add(bytes).min(limit), ..self }
     }
 }
-
-/// An offset past the end of any descriptor's range, with room below 2^32 for further additions.
-pub(super) const OUT_OF_BOUNDS_OFFSET: u32 = 1 << 31;

@@ -135,11 +135,7 @@ impl Lowering<'_> {
         let address =
             Address { offset: self.builder.add_scaled(start, count, 4 * words.len() as u32), ..Address::ZERO };
         for (index, word) in (0..).zip(words) {
-            self.builder.store(
-                MemoryAccess { space: AddressSpace::OutputRecord, bytes: 4, displacement: 4 * index, coherent: false },
-                address,
-                word,
-            );
+            self.builder.store(MemoryAccess::new(AddressSpace::OutputRecord, 4, 4 * index), address, word);
         }
         let count = self.builder.binary(Alu::IAdd, count, 1);
         self.builder.store_local(emit_state.vertices, 0, &[count]);

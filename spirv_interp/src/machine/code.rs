@@ -10,7 +10,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::chain::Chains;
-use crate::ir::{Address, Alu, ExitInput, Op, Value};
+use crate::ir::{Address, Alu, ExitInput, Op, Part, Value};
 
 /// The location of a value: the index of a scalar or of a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,7 +112,7 @@ pub(crate) struct SlowInstruction {
     pub local: Range<u32>,
     /// The source line, as an index into the signature's `lines`.
     pub line: u32,
-    /// Set only for a per-lane load or store whose lanes all access the same buffer.
+    /// Set only for a per-lane load or store of one element, whose lanes all access the same buffer.
     pub pattern: Option<PatternCacheSlot>,
 }
 
@@ -144,6 +144,13 @@ impl PatternCacheSlot {
     pub const COUNT: usize = 4;
 }
 
+/// A value that one iteration of a loop passes to the next.
+pub(crate) struct CarriedValue {
+    pub location: Operand,
+    /// `Some` if it is a part of a packed double.
+    pub part: Option<Part>,
+}
+
 /// One loop, with the results of termination analysis in terms of the machine's storage.
 pub(crate) struct Loop {
     /// The indices of its first instruction and of its back edge.
@@ -152,9 +159,9 @@ pub(crate) struct Loop {
     /// The source line, as an index into the signature's `lines`.
     pub line: u32,
     /// The loop-carried values that its exits depend on.
-    pub exit_state: Vec<Operand>,
+    pub exit_state: Vec<CarriedValue>,
     /// All loop-carried values, except those that only count iterations.
-    pub work_state: Vec<Operand>,
+    pub work_state: Vec<CarriedValue>,
     /// The most widely shared kind of memory that its exits read, if any.
     pub input: ExitInput,
     /// Whether its exits are a function of `exit_state` and of memory alone.

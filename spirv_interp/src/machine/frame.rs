@@ -109,6 +109,20 @@ impl Frame {
         }
     }
 
+    /// Copies the active lanes of `value` to register `target`.
+    #[inline(always)]
+    pub fn masked_assign<S: Simd>(&mut self, simd: S, target: usize, value: Operand) {
+        if let (Operand::Register(source), Mask::ALL) = (value, self.active) {
+            self.registers[target] = self.registers[source as usize];
+            return;
+        }
+        for v in self.vectors.indices() {
+            let new = self.vector(simd, value, v);
+            let old = &mut self.registers[target][v];
+            old.set(self.active.condition(simd, v).select(new, old.u32(simd)));
+        }
+    }
+
     /// Sets the active vectors of register `target` to true in `lanes`, and to false elsewhere.
     #[inline(always)]
     pub fn mask_to_bool<S: Simd>(&mut self, simd: S, target: u32, lanes: Mask) {

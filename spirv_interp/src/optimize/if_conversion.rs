@@ -40,6 +40,7 @@ fn speculation_cost(node: &Node) -> Option<u32> {
     match node.op() {
         Op::Alu(op) if node.uniformity == Uniformity::PerLane => Some(4 * op.cost()),
         Op::Alu(op) => Some(op.cost()),
+        Op::Packed(op) => Some(4 * op.cost()),
         Op::Ssa(SsaOp::MaskIf | SsaOp::MaskElse | SsaOp::MaskOr) => Some(1),
         _ => None,
     }

@@ -42,8 +42,8 @@ pub(super) fn hoist_loop_invariants(ssa: &mut PredicatedSsa) {
             order.push(id);
             continue;
         };
-        let is_invariant =
-            matches!(op, Op::Alu(_)) && node.operand_ids().all(|source| variation_depths[source as usize] < depth);
+        let is_invariant = matches!(op, Op::Alu(_) | Op::Packed(_))
+            && node.operand_ids().all(|source| variation_depths[source as usize] < depth);
         // The loop's own predicate is one level below the preheader, and each branch adds another.
         let runs_often =
             ssa.predicates[node.predicate].depth <= ssa.predicates[innermost.preheader].depth + 1 + MAX_BRANCH_DEPTH;

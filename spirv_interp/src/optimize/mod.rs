@@ -3,10 +3,12 @@
 mod dce;
 mod if_conversion;
 mod licm;
+mod pack_doubles;
 mod schedule;
 mod superinstructions;
 mod uniform_propagation;
 mod uniformity;
+mod vectorize;
 
 use crate::ir::PredicatedSsa;
 
@@ -17,10 +19,12 @@ pub(crate) struct Pass {
 }
 
 /// The passes, in the order in which they run.
-pub(crate) const PASSES: [Pass; 8] = [
+pub(crate) const PASSES: [Pass; 10] = [
     Pass { name: "uniformity", run: uniformity::analyze },
     Pass { name: "uniform-propagation", run: uniform_propagation::propagate_uniforms },
     Pass { name: "dce", run: dce::eliminate_dead_code },
+    Pass { name: "pack-doubles", run: pack_doubles::pack_doubles },
+    Pass { name: "vectorize", run: vectorize::vectorize },
     Pass { name: "licm", run: licm::hoist_loop_invariants },
     Pass { name: "if-conversion", run: if_conversion::convert_short_branches },
     Pass { name: "superinstructions", run: superinstructions::combine },

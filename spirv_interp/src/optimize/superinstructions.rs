@@ -8,14 +8,16 @@
 
 use smallvec::smallvec;
 
-use crate::ir::{Alu, Half64, Node, Op, PredicatedSsa, SIGN, Uniformity, Value, ValueId, Values};
+use crate::ir::{Alu, Half64, Node, Op, PackedOp, PredicatedSsa, SIGN, Uniformity, Value, ValueId, Values};
 
 pub(super) fn combine(ssa: &mut PredicatedSsa) {
     let uses = ssa.use_counts();
     for index in 0..ssa.order.len() {
         let id = ssa.order[index];
-        if let Some((op, operands)) = (Candidate { ssa, node: &ssa[id], uses: &uses }).find_replacement() {
-            ssa[id].instruction.op = Op::Alu(op);
+        let candidate = Candidate { ssa, node: &ssa[id], uses: &uses };
+        let replacement = candidate.find_replacement().map(|(op, operands)| (Op::Alu(op), operands));
+        if let Some((op, operands)) = replacement.or_else(|| candidate.fuse_packed()) {
+            ssa[id].instruction.op = op;
             ssa[id].instruction.operands = operands;
         } else if let Some(&next) = ssa.order.get(index + 1) {
             pair_halves(ssa, id, next);
@@ -62,8 +64,14 @@ impl Candidate<'_> {
             (FAdd, &[a, b]) => either_order(a, b, &|inner, addend| {
                 self.fuse_with(FMul, inner, MulAdd, addend).or_else(|| self.fuse_scalar_add(inner, addend))
             }),
-            (FSub, &[a, b]) => self.fuse_with(FMul, b, NegMulAdd, a),
-            (IAdd, &[a, b]) => either_order(a, b, &|inner, addend| self.fuse_with(IMul, inner, IMulAdd, addend)),
+            (FSub, &[a, b]) => self.fuse_with(FMul, b, NegMulAdd, a).or_else(|| self.fuse_with(FMul, a, MulSub, b)),
+            (IAdd, &[a, b]) => either_order(a, b, &|inner, addend| {
+                self.fuse_with(IMul, inner, IMulAdd, addend)
+                    .or_else(|| self.fuse_with_scalar(ShiftLeft, inner, ShiftAdd, addend))
+            }),
+            (Xor, &[a, b]) => {
+                either_order(a, b, &|inner, other| self.fuse_with_scalar(ShiftRight, inner, ShiftXor, other))
+            }
             (Fma, &[a, b, c]) => self.fuse_fma(a, b, c),
             (FMax, &[a, lower_bound]) if self.is_scalar(lower_bound) => self.fuse_max(a, lower_bound),
             (FMin | NMin, &[a, upper_bound]) if self.is_scalar(upper_bound) => self.fuse_clamp(op, a, upper_bound),
@@ -74,16 +82,35 @@ impl Candidate<'_> {
             },
             (HalfToFloat, &[a]) => Some((RoundToHalf, self.match_single_use(FloatToHalf, a)?.into())),
             (IMul, &[a, Value::Constant(c)]) if c.is_power_of_two() => {
-                Some((ShiftLeft, smallvec![a, c.ilog2().into()]))
+                let count = c.ilog2().into();
+                self.fuse_with_scalar(UMin, a, MinShift, count).or(Some((ShiftLeft, smallvec![a, count])))
             }
             _ => None,
         }
     }
 
+    /// Fuses a product of packed doubles with a sum or a difference.
+    fn fuse_packed(&self) -> Option<(Op, Values)> {
+        let (Op::Packed(op), &[a, b]) = (self.node.op(), self.node.operands()) else { return None };
+        let [product_first, product_second] = match op {
+            PackedOp::FAdd => [PackedOp::MulAdd; 2],
+            PackedOp::FSub => [PackedOp::MulSub, PackedOp::NegMulAdd],
+            _ => return None,
+        };
+        [(product_second, b, a), (product_first, a, b)].into_iter().find_map(|(fused, product, other)| {
+            let factors = self.match_single_use_of(Op::Packed(PackedOp::FMul), product)?;
+            Some((Op::Packed(fused), smallvec![factors[0], factors[1], other]))
+        })
+    }
+
     /// The operands of `value`, if it is a per-lane `op` under the same predicate and this node is its only user.
     fn match_single_use(&self, op: Alu, value: Value) -> Option<&[Value]> {
+        self.match_single_use_of(Op::Alu(op), value)
+    }
+
+    fn match_single_use_of(&self, op: Op, value: Value) -> Option<&[Value]> {
         let inner = &self.ssa.nodes[value.definition().filter(|&inner| self.uses[inner] == 1)?];
-        (inner.op() == Op::Alu(op) && inner.uniformity == Uniformity::PerLane && inner.predicate == self.node.predicate)
+        (inner.op() == op && inner.uniformity == Uniformity::PerLane && inner.predicate == self.node.predicate)
             .then(|| inner.operands())
     }
 
@@ -99,6 +126,11 @@ impl Candidate<'_> {
     /// Turns `inner = op(x, y)` and `third` into `fused(x, y, third)`, if `inner` has no other use.
     fn fuse_with(&self, op: Alu, inner: Value, fused: Alu, third: Value) -> Option<Replacement> {
         self.match_single_use(op, inner).map(|pair| (fused, smallvec![pair[0], pair[1], third]))
+    }
+
+    /// Like [`Self::fuse_with`], if `y` is a scalar.
+    fn fuse_with_scalar(&self, op: Alu, inner: Value, fused: Alu, third: Value) -> Option<Replacement> {
+        self.fuse_with(op, inner, fused, third).filter(|(_, operands)| self.is_scalar(operands[1]))
     }
 
     /// Fuses `sqrt(x) + scalar` and `abs(x) + scalar`.

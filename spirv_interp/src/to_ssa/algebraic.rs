@@ -6,6 +6,8 @@
 //! `add` and `alu` emit an operation, simplified in turn, and return its value. `TRUE` is all ones, and `SIGN` is the
 //! top bit.
 
+use std::f32::consts::{LN_2, LOG2_E};
+
 use super::builder::SsaBuilder;
 use crate::ir::{Alu, Op, SIGN, TRUE, Value, Values};
 
@@ -27,7 +29,11 @@ impl SsaBuilder {
             (Alu::Fma, &[x, y, addend]) => self.simplify_fma(x, y, addend),
             (Alu::NMin, &[x, y]) => self.simplify_min_max(Alu::FMin, x, y),
             (Alu::NMax, &[x, y]) => self.simplify_min_max(Alu::FMax, x, y),
-            (_, &[x, Value::Constant(c)]) => self.simplify_with_constant(op, x, c),
+            (Alu::Exp | Alu::Log | Alu::Pow, _) => Some(self.expand_exponential(op, &operands)),
+            (_, &[x, Value::Constant(c)]) => {
+                self.simplify_by_range(op, x, c).or_else(|| self.simplify_with_constant(op, x, c))
+            }
+            (Alu::ShiftLeft | Alu::ShiftRight, &[Value::ZERO, _]) => Some(Value::ZERO),
             (Alu::And | Alu::Or, &[x, y]) if x == y => Some(x),
             (Alu::FAdd, &[x, y]) => {
                 [(x, y), (y, x)].into_iter().find_map(|(a, b)| self.match_fneg(b).map(|b| self.alu(Alu::FSub, a, b)))
@@ -83,8 +89,57 @@ impl SsaBuilder {
     }
 
     fn has_clear_top_bit(&self, value: Value) -> bool {
-        self.match_constant_operand(Alu::ShiftRight, value).is_some_and(|(_, count)| count % 32 != 0)
-            || self.match_constant_operand(Alu::And, value).is_some_and(|(_, bits)| bits & SIGN == 0)
+        self.range(value).max < SIGN
+    }
+
+    /// Writes `Exp`, `Log` or `Pow` as [`lanes::math`] defines it, with operations that are steps of chains.
+    fn expand_exponential(&mut self, op: Alu, operands: &[Value]) -> Value {
+        let (x, factor) = match op {
+            Alu::Exp => (operands[0], Value::float(LOG2_E)),
+            Alu::Log => (self.add(Op::Alu(Alu::Log2), &operands[..1]), Value::float(LN_2)),
+            _ => (self.add(Op::Alu(Alu::Log2), &operands[..1]), operands[1]),
+        };
+        let product = self.alu(Alu::FMul, x, factor);
+        if op == Alu::Log { product } else { self.add(Op::Alu(Alu::Exp2), &[product]) }
+    }
+
+    /// Simplifies `op(x, c)` by what is known of the value of `x`. The sanitizer's rules for undefined values go by the
+    /// operations as they were written, so it gets none of this.
+    fn simplify_by_range(&mut self, op: Alu, x: Value, c: u32) -> Option<Value> {
+        use Alu::*;
+        let range = Some(self.range(x)).filter(|_| !self.keeps_selects)?;
+        let is_positive = range.max < SIGN && c < SIGN;
+        Some(match op {
+            UMin | URem if range.max < c => x,
+            UMin if range.max == c => x,
+            And if range.possible_bits() & !c == 0 => x,
+            And if range.possible_bits() & c == 0 => Value::ZERO,
+            ULess if range.max < c => Value::TRUE,
+            IEqual if range.max < c => Value::ZERO,
+            UMulHigh if c.is_power_of_two() && c > 1 => self.alu(ShiftRight, x, 32 - c.ilog2()),
+            UMulHigh | ShiftRight if op.apply([range.max, c, 0]) == 0 => Value::ZERO,
+            ShiftLeft | ShiftRight | ShiftRightSigned if c >= 32 => self.alu(op, x, c % 32),
+            ShiftRightSigned if is_positive => self.alu(ShiftRight, x, c),
+            SDiv if is_positive => self.alu(UDiv, x, c),
+            SRem if is_positive => self.alu(URem, x, c),
+            SMin if is_positive => self.alu(UMin, x, c),
+            ShiftLeft | ShiftRight => return self.simplify_shift(op, x, c),
+            _ => return None,
+        })
+    }
+
+    /// Merges two shifts in one direction, or moves a constant addend out of a shift. `count` is less than 32.
+    fn simplify_shift(&mut self, op: Alu, x: Value, count: u32) -> Option<Value> {
+        if let Some((inner, first)) = self.match_constant_operand(op, x) {
+            return Some(if first + count < 32 { self.alu(op, inner, first + count) } else { Value::ZERO });
+        }
+        let (inner, addend) = self.match_constant_operand(Alu::IAdd, x)?;
+        let distributes =
+            op == Alu::ShiftLeft || addend.trailing_zeros() >= count && self.range(inner).has_room_for(addend);
+        distributes.then(|| {
+            let shifted = self.alu(op, inner, count);
+            self.alu(Alu::IAdd, shifted, op.apply([addend, count, 0]))
+        })
     }
 
     /// `x` if `value` is the float `-x`.

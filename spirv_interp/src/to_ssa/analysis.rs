@@ -21,6 +21,8 @@ pub(super) struct VariableAnalysis {
     /// The variables of each local, one for each word; `None` if the local stays in memory.
     pub local_variables: Vec<Option<Range<VariableId>>>,
     pub variable_count: usize,
+    /// For each loop header, whether its counter indexes a local, which makes it worth unrolling even a long loop.
+    pub indexes_local: Vec<bool>,
 }
 
 /// What a loop does to the code around it.
@@ -65,7 +67,8 @@ impl VariableAnalysis {
                 live_out[index].get_or_insert_with(|| allocate(1).start);
             }
         }
-        Ok(Self { loop_ends, live_out, local_variables, variable_count })
+        let indexes_local = vec![false; loop_ends.len()];
+        Ok(Self { loop_ends, live_out, local_variables, variable_count, indexes_local })
     }
 
     /// The effects of the loop that consists of `blocks`.
@@ -110,6 +113,25 @@ impl VariableAnalysis {
 /// The instructions of a range of blocks.
 pub(super) fn instructions_of(scalar_ir: &ScalarIr, blocks: &RangeInclusive<BlockId>) -> Range<usize> {
     scalar_ir.blocks[*blocks.start()].instructions.start..scalar_ir.blocks[*blocks.end()].instructions.end
+}
+
+/// The blocks of a loop whose branch decides whether it goes on: from one of their successors there is no way to the
+/// back edge. With `if (...) break;`, that successor is a block of the loop that only jumps out.
+pub(super) fn exit_tests(scalar_ir: &ScalarIr, blocks: &RangeInclusive<BlockId>) -> Vec<BlockId> {
+    let header = *blocks.start();
+    let mut continues = vec![false; blocks.end() + 1 - header];
+    let mut tests = Vec::new();
+    for id in blocks.clone().rev() {
+        // A branch to an earlier block is a back edge, of this loop or of one inside it.
+        let may_continue = |target: BlockId| blocks.contains(&target) && (target <= id || continues[target - header]);
+        let targets = || scalar_ir.blocks[id].terminator.targets();
+        let (any, all) = (targets().any(may_continue), targets().all(may_continue));
+        continues[id - header] = any;
+        if any && !all {
+            tests.push(id);
+        }
+    }
+    tests
 }
 
 fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use super::converter::{Converter, Edge};
 use super::definitions::Definitions;
 use crate::error::Result;
-use crate::ir::{AddressSpace, Alu, BlockId, Instruction, Op, Probe, SsaOp, Terminator, Value, Values};
+use crate::ir::{AddressSpace, BlockId, Instruction, Op, Probe, SsaOp, Terminator, Value, Values};
 
 impl Converter<'_> {
     /// Converts a range of blocks in order. A block with no incoming edge is unreachable, and is skipped.
@@ -82,12 +82,9 @@ impl Converter<'_> {
                 return self.fill_promoted(*local, word, definitions);
             }
             Op::Load(access) | Op::Store(access) | Op::Atomic(access, _) => {
-                // Fold a constant offset, or the `c` of `x + c`, into the displacement.
-                let constant = operands[0].constant().map(|offset| (Value::ZERO, offset));
-                if let Some((rest, addend)) = constant.or(self.builder.match_constant_operand(Alu::IAdd, operands[0])) {
-                    operands[0] = rest;
-                    access.displacement = access.displacement.wrapping_add(addend);
-                }
+                let (rest, addend) = self.builder.split_offset(access.space, operands[0]);
+                operands[0] = rest;
+                access.displacement = access.displacement.wrapping_add(addend);
                 if let AddressSpace::Local(local) = access.space
                     && self.is_promoted(local)
                 {

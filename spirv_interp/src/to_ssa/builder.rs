@@ -9,10 +9,11 @@ use std::hash::BuildHasher;
 use lanes::headroom;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::range::{self, ValueRange};
 use crate::error::BYTES_PER_INSTRUCTION;
 use crate::ir::{
-    Alu, Instruction, Node, Op, PredicateId, PredicateKind, PredicateTree, Probe, ROOT, SsaOp, Uniformity, Value,
-    ValueId,
+    Alu, Alu64, Instruction, Node, Op, PredicateId, PredicateKind, PredicateTree, Probe, ROOT, Signature, SsaOp,
+    Uniformity, Value, ValueId,
 };
 
 pub(super) struct SsaBuilder {
@@ -23,12 +24,20 @@ pub(super) struct SsaBuilder {
     pub line: u32,
     /// Whether a select stays one, so that the sanitizer can tell its condition from its values.
     pub keeps_selects: bool,
-    /// The latest pure node with each hash. A hit must be verified, as a failed loop unrolling removes nodes.
+    /// Whether the sanitizer will see the accesses, so that each has to stay as it was written.
+    pub keeps_accesses: bool,
+    /// The highest value of each input.
+    input_maxima: Vec<u32>,
+    /// What is known of each node's value.
+    ranges: Vec<ValueRange>,
+    /// The latest node after which memory may have changed. Loads before it cannot be reused.
+    last_memory_change: ValueId,
+    /// The latest pure node or load with each hash. A hit must be verified, as a failed loop unrolling removes nodes.
     value_table: FxHashMap<u64, ValueId>,
 }
 
 impl SsaBuilder {
-    pub fn new(keeps_selects: bool) -> Self {
+    pub fn new(signature: &Signature) -> Self {
         // The root mask is node 0, the `EntryMask` appended below.
         let predicates = PredicateTree::new(Value::Def(0));
         let mut builder = Self {
@@ -36,7 +45,11 @@ impl SsaBuilder {
             predicates,
             predicate: ROOT,
             line: 0,
-            keeps_selects,
+            keeps_selects: signature.semantics.instrumentation.undefined,
+            keeps_accesses: signature.semantics.instrumentation.any(),
+            input_maxima: range::input_maxima(signature),
+            ranges: Vec::new(),
+            last_memory_change: 0,
             value_table: FxHashMap::default(),
         };
         builder.append(Op::Ssa(SsaOp::EntryMask), &[]);
@@ -52,8 +65,19 @@ impl SsaBuilder {
             // Checks that there is memory for the nodes to double, and for the tables that grow with them.
             headroom::charge(self.nodes.len() * BYTES_PER_INSTRUCTION);
         }
+        if op.may_change_memory() {
+            self.last_memory_change = self.nodes.len() as ValueId;
+        }
+        self.ranges.push(ValueRange::of_result(op, operands, &self.ranges, &self.input_maxima));
         self.nodes.push(Node { instruction, predicate, uniformity: Uniformity::PerLane });
         Value::Def(self.nodes.len() as ValueId - 1)
+    }
+
+    /// Removes the nodes from number `count` on.
+    pub fn truncate(&mut self, count: usize) {
+        self.nodes.truncate(count);
+        self.ranges.truncate(count);
+        self.last_memory_change = self.last_memory_change.min(count as ValueId);
     }
 
     /// The value of an operation. A node is emitted only if folding, simplification and value numbering all fail.
@@ -64,7 +88,14 @@ impl SsaBuilder {
         match op {
             Op::Alu(op) => self.simplify(op, operands),
             Op::Probe(Probe::MarkUndefined) if operands[1] == Value::ZERO => operands[0],
+            Op::Alu64(Alu64::Base(base), half) if !self.keeps_selects => {
+                self.lower_int64(base, half, operands).unwrap_or_else(|| self.value_number(op, operands))
+            }
             _ if op.is_pure() => self.value_number(op, operands),
+            // Redundant load elimination. Only a racing write could tell the two loads apart.
+            Op::Load(access) if !access.coherent && op.local().is_none() && !self.keeps_accesses => {
+                self.value_number(op, operands)
+            }
             _ => self.append(op, operands),
         }
     }
@@ -75,8 +106,9 @@ impl SsaBuilder {
         let is_available = |node: &Node| {
             node.op() == op && node.operands() == operands && self.predicates.contains(node.predicate, self.predicate)
         };
-        if let Some(&id) =
-            self.value_table.get(&hash).filter(|&&id| self.nodes.get(id as usize).is_some_and(is_available))
+        if let Some(&id) = self.value_table.get(&hash)
+            && self.nodes.get(id as usize).is_some_and(is_available)
+            && (op.is_pure() || id > self.last_memory_change)
         {
             return Value::Def(id);
         }
@@ -92,17 +124,17 @@ impl SsaBuilder {
         self.add(Op::Ssa(ssa_op), operands)
     }
 
+    pub fn range(&self, value: Value) -> ValueRange {
+        ValueRange::of(value, &self.ranges)
+    }
+
     pub fn op_of(&self, value: Value) -> Option<Op> {
         Some(self.nodes[value.definition()?].op())
     }
 
     /// `(x, c)` if `value` is `op` of `x` and the constant `c`.
     pub fn match_constant_operand(&self, op: Alu, value: Value) -> Option<(Value, u32)> {
-        let node = &self.nodes[value.definition()?];
-        match *node.operands() {
-            [x, Value::Constant(c)] if node.op() == Op::Alu(op) => Some((x, c)),
-            _ => None,
-        }
+        self.nodes[value.definition()?].match_constant_operand(op)
     }
 
     /// `x` if `value` is `!x`.

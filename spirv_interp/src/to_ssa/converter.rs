@@ -3,7 +3,7 @@
 //! A *predicate* is an execution mask. A *variable* is one 32-bit word of a local, or a value used after its loop;
 //! `Definitions` maps each to its SSA value. A *promoted* local is one that is kept in SSA values instead of memory.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,8 @@ pub(super) struct OpenLoop {
     pub blocks: RangeInclusive<BlockId>,
     /// Each variable that the loop assigns, with the `ExitValue` node that holds it after the loop.
     pub exit_values: Vec<(VariableId, Value)>,
+    /// The nodes that are its phis.
+    pub phis: Range<usize>,
     /// Sorted by target.
     pub exits: Vec<LoopExit>,
 }
@@ -42,6 +44,19 @@ pub(super) struct LoopExit {
     pub reached: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum UnrollFailure {
+    UnknownTripCount,
+    TooLong,
+}
+
+/// A promoted local that is accessed with an index that is not a constant.
+pub(super) struct IndexedLocal {
+    pub local: LocalId,
+    /// The headers of loops that were too long to unroll, if unrolling them might make the index a constant.
+    pub loops: Vec<BlockId>,
+}
+
 /// One attempt at converting a shader.
 pub(super) struct Converter<'a> {
     pub scalar_ir: &'a ScalarIr,
@@ -53,12 +68,12 @@ pub(super) struct Converter<'a> {
     pub incoming: Vec<Vec<Edge>>,
     /// The loops around the current block, outermost first, except those being unrolled.
     pub loops: Vec<OpenLoop>,
-    /// For each loop header, whether an attempt to unroll its loop has failed.
-    pub unroll_failed: Vec<bool>,
+    /// For each loop header, why an attempt to unroll its loop has failed, if one has.
+    pub unroll_failures: Vec<Option<UnrollFailure>>,
     /// For each block, whether its branch condition folded to a constant when it was last converted.
     pub branch_is_constant: Vec<bool>,
     /// Promoted locals that turned out to need memory. If there are any, this attempt is discarded.
-    pub needs_memory: Vec<LocalId>,
+    pub needs_memory: Vec<IndexedLocal>,
     pub tables: ConstantTables,
     /// The number of `Exit` terminators, which end an invocation, converted so far.
     pub early_exits: usize,
@@ -91,11 +106,11 @@ impl<'a> Converter<'a> {
         Self {
             scalar_ir,
             analysis,
-            builder: SsaBuilder::new(scalar_ir.signature.semantics.instrumentation.undefined),
+            builder: SsaBuilder::new(&scalar_ir.signature),
             values: vec![Value::ZERO; scalar_ir.instructions.len()],
             incoming,
             loops: Vec::new(),
-            unroll_failed: vec![false; scalar_ir.blocks.len()],
+            unroll_failures: vec![None; scalar_ir.blocks.len()],
             branch_is_constant: vec![false; scalar_ir.blocks.len()],
             needs_memory: Vec::new(),
             tables: ConstantTables::default(),

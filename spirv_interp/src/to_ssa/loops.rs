@@ -9,8 +9,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::analysis::{LoopEffects, instructions_of};
-use super::converter::{Converter, Edge, LoopExit, OpenLoop};
+use super::analysis::{LoopEffects, exit_tests, instructions_of};
+use super::converter::{Converter, Edge, LoopExit, OpenLoop, UnrollFailure};
 use super::definitions::VariableId;
 use crate::error::Result;
 use crate::ir::{Alu, BlockId, Op, PredicateKind, SsaOp, Value};
@@ -18,6 +18,8 @@ use crate::ir::{Alu, BlockId, Op, PredicateKind, SsaOp, Value};
 const MAX_UNROLLED_ITERATIONS: usize = 64;
 /// Much longer code overflows the CPU's branch predictor, which costs more than the loop did.
 const MAX_UNROLLED_NODES: usize = 640;
+/// The limit for a loop that would otherwise keep an array in memory, which costs more still.
+const MAX_UNROLLED_NODES_FOR_ARRAY: usize = 4096;
 
 impl Converter<'_> {
     /// Adds an edge to block `target`. An edge that leaves the current loop updates its exit mask and exit values
@@ -41,11 +43,11 @@ impl Converter<'_> {
     pub(super) fn convert_loop(&mut self, blocks: RangeInclusive<BlockId>, entry: Edge) -> Result<()> {
         let effects = self.analysis.effects(self.scalar_ir, &blocks);
         self.charge(instructions_of(self.scalar_ir, &blocks).len() + effects.assigned.len())?;
-        if !self.unroll_failed[*blocks.start()] && self.unroll(&blocks, &effects.exits, entry.clone())? {
-            return Ok(());
+        let header = *blocks.start();
+        if self.unroll_failures[header].is_none() {
+            self.unroll_failures[header] = self.unroll(&blocks, &effects.exits, entry.clone())?;
         }
-        self.unroll_failed[*blocks.start()] = true;
-        self.emit_loop(blocks, effects, entry)
+        if self.unroll_failures[header].is_some() { self.emit_loop(blocks, effects, entry) } else { Ok(()) }
     }
 
     /// Converts the loop's body once, and returns the back edge, if it is reachable.
@@ -56,32 +58,40 @@ impl Converter<'_> {
     }
 
     /// Tries to unroll fully: converts iterations for as long as an exit condition folds to a constant. If the loop
-    /// does not end within the limits, removes what was emitted and returns false.
-    fn unroll(&mut self, blocks: &RangeInclusive<BlockId>, exits: &[BlockId], entry: Edge) -> Result<bool> {
+    /// does not end within the limits, removes what was emitted and returns why.
+    fn unroll(
+        &mut self,
+        blocks: &RangeInclusive<BlockId>,
+        exits: &[BlockId],
+        entry: Edge,
+    ) -> Result<Option<UnrollFailure>> {
         // The sizes to roll back to.
         let node_count = self.builder.nodes.len();
         let needs_memory_count = self.needs_memory.len();
         let edge_counts: Vec<usize> = exits.iter().map(|&exit| self.incoming[exit].len()).collect();
-        let is_exiting =
-            |id: &BlockId| self.scalar_ir.blocks[*id].terminator.targets().any(|target| !blocks.contains(&target));
-        let exiting_blocks: Vec<BlockId> = blocks.clone().filter(is_exiting).collect();
+        let exit_tests = exit_tests(self.scalar_ir, blocks);
+        let indexes_local = self.analysis.indexes_local[*blocks.start()];
+        let max_nodes = if indexes_local { MAX_UNROLLED_NODES_FOR_ARRAY } else { MAX_UNROLLED_NODES };
+        let mut failure = UnrollFailure::UnknownTripCount;
         let mut edge = entry;
         for _ in 0..=MAX_UNROLLED_ITERATIONS {
-            let Some(next) = self.convert_iteration(blocks, edge)? else { return Ok(true) };
-            if self.builder.nodes.len() - node_count > MAX_UNROLLED_NODES
-                || !exiting_blocks.iter().any(|&id| self.branch_is_constant[id])
-            {
+            let Some(next) = self.convert_iteration(blocks, edge)? else { return Ok(None) };
+            if !exit_tests.iter().any(|&id| self.branch_is_constant[id]) {
+                break;
+            }
+            if self.builder.nodes.len() - node_count > max_nodes {
+                failure = UnrollFailure::TooLong;
                 break;
             }
             edge = next;
         }
-        self.builder.nodes.truncate(node_count);
+        self.builder.truncate(node_count);
         self.needs_memory.truncate(needs_memory_count);
         self.values[instructions_of(self.scalar_ir, blocks)].fill(Value::ZERO);
         for (&exit, edge_count) in exits.iter().zip(edge_counts) {
             self.incoming[exit].truncate(edge_count);
         }
-        Ok(false)
+        Ok(Some(failure))
     }
 
     /// Emits a loop that is not unrolled.
@@ -93,6 +103,7 @@ impl Converter<'_> {
             effects.assigned.iter().map(|&variable| (variable, builder.ssa_op(SsaOp::ExitValue, &[]))).collect();
         let exit = |&target| LoopExit { target, mask: builder.ssa_op(SsaOp::ExitMask, &[]), reached: false };
         let exits = effects.exits.iter().map(exit).collect();
+        let first_phi = builder.nodes.len();
         let phi =
             |&variable: &VariableId| Some((variable, builder.ssa_op(SsaOp::Phi, &[entry.definitions.get(variable)?])));
         let phis: Vec<(VariableId, Value)> = effects.assigned.iter().filter_map(phi).collect();
@@ -106,7 +117,12 @@ impl Converter<'_> {
 
         // 2. The body, then the phi copies and the back edge.
         let early_exits_before = self.early_exits;
-        self.loops.push(OpenLoop { blocks: blocks.clone(), exit_values, exits });
+        self.loops.push(OpenLoop {
+            blocks: blocks.clone(),
+            exit_values,
+            phis: first_phi..first_phi + phis.len(),
+            exits,
+        });
         if let Some(back_edge) = self.convert_iteration(&blocks, header_edge)? {
             self.emit_phi_copies(&phis, &back_edge);
             self.builder.ssa_op(SsaOp::PhiCopy, &[mask, self.builder.predicates[back_edge.predicate].mask]);

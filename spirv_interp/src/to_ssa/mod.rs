@@ -6,6 +6,7 @@
 //! accesses and the values that leave a loop are masked. Constant folding, algebraic simplification, value numbering
 //! and loop unrolling happen as instructions are emitted.
 
+mod address;
 mod algebraic;
 mod analysis;
 mod blocks;
@@ -13,24 +14,26 @@ mod builder;
 mod converter;
 mod definitions;
 mod division;
+mod int64;
 mod loops;
 mod merge;
 mod promote;
+mod range;
 
 use self::analysis::VariableAnalysis;
 use self::builder::SsaBuilder;
-use self::converter::Converter;
+use self::converter::{Converter, IndexedLocal};
 use crate::error::Result;
 use crate::ir::{PredicatedSsa, ScalarIr, ValueId};
 
 /// Converts a shader.
 ///
 /// A local variable can be promoted to SSA values only if its indices turn out to be constants, which is known only
-/// after folding and unrolling. So this first assumes that all can be, and starts again without those that could not.
-/// After three failures it gives up on every variable with a computed index.
+/// after folding and unrolling. So this first assumes that all can be, and starts again without those that could not,
+/// or with a higher limit on unrolling where that may help. After four failures it gives up on every variable with a
+/// computed index.
 pub(crate) fn convert(scalar_ir: ScalarIr) -> Result<PredicatedSsa> {
     let mut analysis = VariableAnalysis::new(&scalar_ir)?;
-    // Each attempt keeps more variables in memory than the one before.
     for attempt in 0.. {
         let mut converter = Converter::new(&scalar_ir, &analysis);
         converter.convert_blocks(0..=scalar_ir.blocks.len() - 1)?;
@@ -48,8 +51,15 @@ pub(crate) fn convert(scalar_ir: ScalarIr) -> Result<PredicatedSsa> {
             });
         }
         // A local with no SSA variables stays in memory.
-        let in_memory = if attempt < 2 { needs_memory } else { scalar_ir.dynamically_indexed_locals().collect() };
-        in_memory.into_iter().for_each(|local| analysis.local_variables[local as usize] = None);
+        for IndexedLocal { local, loops } in needs_memory {
+            if loops.is_empty() || attempt >= 2 {
+                analysis.local_variables[local as usize] = None;
+            }
+            loops.into_iter().for_each(|header| analysis.indexes_local[header] |= attempt < 2);
+        }
+        if attempt == 3 {
+            scalar_ir.dynamically_indexed_locals().for_each(|local| analysis.local_variables[local as usize] = None);
+        }
     }
-    unreachable!("the fourth attempt finds no local with a computed index")
+    unreachable!("the fifth attempt finds no local with a computed index")
 }

@@ -4,12 +4,14 @@
 
 use std::ops::Range;
 
-use super::converter::Converter;
+use super::converter::{Converter, IndexedLocal, UnrollFailure};
 use super::definitions::{Definitions, VariableId};
-use crate::ir::{Address, Alu, LocalId, Op, SsaOp, Value};
+use crate::ir::{Address, Alu, BlockId, LocalId, Op, SsaOp, Value};
 
 /// Up to this size, a chain of selects on a computed index is faster than keeping the local in memory.
 const MAX_SELECTED_WORDS: usize = 8;
+/// The most operations that are followed from an index back to the loop counters that it is computed from.
+const MAX_INDEX_DEPTH: usize = 6;
 
 impl Converter<'_> {
     pub(super) fn is_promoted(&self, local: LocalId) -> bool {
@@ -30,7 +32,7 @@ impl Converter<'_> {
     /// 1. With a constant offset, it reads or sets one definition.
     /// 2. A load from an array of constants becomes a table lookup.
     /// 3. A small array is accessed by selects.
-    /// 4. Any other local needs memory, so the conversion will start again without promoting it.
+    /// 4. Any other local needs memory, or a loop unrolled, so the conversion will start again.
     pub(super) fn access_promoted(
         &mut self,
         local: LocalId,
@@ -59,9 +61,29 @@ impl Converter<'_> {
         if words.len() <= MAX_SELECTED_WORDS {
             return self.access_by_select(words, byte_offset, stored.copied(), definitions);
         }
-        self.needs_memory.push(local);
+        let mut loops = Vec::new();
+        if !self.depends_only_on_counters(offset, MAX_INDEX_DEPTH, &mut loops) {
+            loops.clear();
+        }
+        self.needs_memory.push(IndexedLocal { local, loops });
         // Any value will do, as this attempt is discarded.
         offset
+    }
+
+    /// Whether `value` is computed from constants and from the phis of loops that were too long to unroll, and may yet
+    /// be. Adds their headers to `loops`.
+    fn depends_only_on_counters(&self, value: Value, depth: usize, loops: &mut Vec<BlockId>) -> bool {
+        let Some(id) = value.definition() else { return true };
+        if let Some(open) = self.loops.iter().find(|open| open.phis.contains(&id)) {
+            let header = *open.blocks.start();
+            loops.push(header);
+            return self.unroll_failures[header] == Some(UnrollFailure::TooLong)
+                && !self.analysis.indexes_local[header];
+        }
+        let node = &self.builder.nodes[id];
+        depth > 0
+            && matches!(node.op(), Op::Alu(_))
+            && node.operands().iter().all(|&operand| self.depends_only_on_counters(operand, depth - 1, loops))
     }
 
     /// Loads or stores the word at a computed byte offset, by comparing the offset with that of each word.

@@ -6,6 +6,7 @@
 //! A `Register` holds a 32-bit value for each of the 128 lanes of a batch, and a `Mask` a bit for each.
 
 mod generator;
+mod kernels;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -37,6 +38,8 @@ struct BatchInputs {
     uniform: Vec<u32>,
     /// The read-only storage buffer.
     data: Vec<u32>,
+    /// The storage buffer of which each invocation has a part.
+    own: Vec<u32>,
 }
 
 impl BatchInputs {
@@ -52,12 +55,17 @@ impl BatchInputs {
             lanes: Mask([(); 8].map(|()| [0, random.word() as u16, u16::MAX, u16::MAX][random.below(4) as usize])),
             uniform: (0..8).map(|index| if index < 4 { float(random) } else { random.below(8) }).collect(),
             // Shorter than the shaders expect, so that some loads are out of bounds.
-            data: (0..70).map(|_| random.below(100)).collect(),
+            data: (0..70).map(|index| if index % 3 == 0 { random.word() } else { random.below(100) }).collect(),
+            // As doubles, some are NaNs that are not canonical.
+            own: (0..BATCH * WORDS_PER_INVOCATION).map(|_| random.pick(&[7, 0x3ff4_0001, 0xc001_0000, !2])).collect(),
         }
     }
 
     fn buffers(&self) -> Buffers {
-        Buffers::new(&[&self.uniform, &self.data, &[7; BATCH * WORDS_PER_INVOCATION]])
+        let mut buffers = Buffers::new(&[&self.uniform, &self.data, &self.own]);
+        // The later bindings see the same two buffers as other types.
+        buffers.buffers.extend([1, 1, 1, 2, 2, 2].map(|binding| buffers.buffers[binding]));
+        buffers
     }
 
     fn input(&self, slot: Slot, lane: usize) -> u32 {

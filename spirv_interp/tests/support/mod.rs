@@ -38,7 +38,8 @@ pub fn spirv(source: &str, guarded: bool) -> Vec<u32> {
     spv::write_vec(&module, &info, &options, None).expect("naga can write the module")
 }
 
-/// Shader resources: buffers indexed by binding number, and a log of the faults reported.
+/// Shader resources: buffers indexed by binding number, and a log of the faults reported. Each element of an array of
+/// buffers starts 16 bytes after the one before.
 pub struct Buffers {
     pub buffers: Vec<Memory>,
     /// The work after which a shader is taken to be in an endless loop.
@@ -62,7 +63,7 @@ impl Buffers {
 
 impl Resources for Buffers {
     fn buffer(&self, descriptor: DescriptorLocation) -> Option<Memory> {
-        self.buffers.get(descriptor.binding as usize).copied()
+        Some(self.buffers.get(descriptor.binding as usize)?.skip(16 * descriptor.element as usize))
     }
 
     fn image(&self, _: DescriptorLocation) -> Option<&View> {

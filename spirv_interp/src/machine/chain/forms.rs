@@ -7,8 +7,6 @@
 
 use lanes::prelude::*;
 
-use crate::ir::Alu;
-
 /// Where a step reads an operand from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum StepOperand {
@@ -17,9 +15,10 @@ pub(crate) enum StepOperand {
     Scalar(u32),
 }
 
-/// One ALU operation as a type, so that handlers can be monomorphized for it.
+/// One operation as a type, so that handlers can be monomorphized for it.
 pub(super) trait Kernel {
-    const OP: Alu;
+    /// Whether it takes so long that it pays to skip the padding of a group.
+    const IS_LONG: bool;
 
     fn apply<S: Simd>(operands: [U32<S>; 3]) -> U32<S>;
 }
@@ -72,6 +71,7 @@ forms!(
 );
 forms!(with_scalar: [A S A] [R S A]);
 forms!(with_scalars: [A S S] [R S S]);
+forms!(scalar_second: [A S R] [A S S] [R S A] [R S R] [R S S]);
 forms!(binary: [A R A] [A S A] [R R A] [R S A] [R A A] [S A A] [S R A]);
 forms!(
     /// The first two operands are sorted by kind.
@@ -81,3 +81,9 @@ forms!(
     ternary: [A R R] [A R S] [A S R] [A S S] [R A R] [R A S] [S A R] [S A S] [R R A] [R S A] [S R A] [S S A]
              [R R R] [R R S] [R S R] [R S S] [S R R] [S R S] [S S R]
 );
+
+// Packed doubles are never scalars, though both of the words that one is made from may be.
+forms!(packing: [A R A] [A S A] [R R A] [R S A] [R A A] [S A A] [S R A] [S S A]);
+forms!(packed_commutative: [A R A] [R R A]);
+forms!(packed_binary: [A R A] [R R A] [R A A]);
+forms!(packed_pair_and_third: [A R R] [R R A] [R R R]);

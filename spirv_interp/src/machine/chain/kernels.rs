@@ -7,7 +7,7 @@
 
 use lanes::fearless_simd::Select as _;
 use lanes::prelude::*;
-use lanes::{float16, quad};
+use lanes::{float16, math, quad};
 
 use super::forms::{self, Handler, HandlerFactory, Kernel, StepForm};
 use crate::ir::Alu;
@@ -36,7 +36,7 @@ pub(crate) fn lane_by_lane(a: Vector, b: Vector, f: impl Fn(u32, u32) -> u32) ->
 
 /// The upper 32 bits of the unsigned 64-bit product.
 #[inline(always)]
-fn high_product<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
+pub(crate) fn high_product<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
     lane_by_lane(Vector::of(a), Vector::of(b), |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32).u32(a.simd)
 }
 
@@ -52,6 +52,10 @@ fn max_number<S: Simd>(a: F32<S>, b: F32<S>) -> F32<S> {
     b.is_nan().select(a, exact::max(a, b))
 }
 
+const fn is_long(op: Alu) -> bool {
+    matches!(op, Alu::FDiv | Alu::Sqrt | Alu::SqrtAdd | Alu::Sin | Alu::Cos | Alu::Exp2 | Alu::Log2)
+}
+
 /// A row is `forms Name(operands as their type) = result;`, where `forms` names a function of [`forms`]:
 /// the set of forms to compile, such as `pair_and_third` for three operands of which the first two commute.
 macro_rules! kernels {
@@ -60,7 +64,7 @@ macro_rules! kernels {
             struct $name;
 
             impl Kernel for $name {
-                const OP: Alu = Alu::$name;
+                const IS_LONG: bool = is_long(Alu::$name);
 
                 #[inline(always)]
                 fn apply<S: Simd>([$($operand,)+ ..]: [U32<S>; 3]) -> U32<S> {
@@ -126,6 +130,10 @@ kernels! {
     unary RoundEven(a as F32) = a.round_ties_even();
     unary Fract(a as F32) = a - a.floor();
     unary Canonicalize(a as F32) = exact::canonical(a);
+    unary Sin(a as F32) = math::sin(a);
+    unary Cos(a as F32) = math::cos(a);
+    unary Exp2(a as F32) = math::exp2(a);
+    unary Log2(a as F32) = math::log2(a);
 
     unary FToU(a as F32) = exact::to_u32(a);
     unary FToS(a as F32) = exact::to_i32(a);
@@ -149,12 +157,16 @@ kernels! {
     binary SumOfSquares(a, b as F32) = fma(a, a, b * b);
     commutative AbsDiff(a, b as F32) = (a - b).abs();
     pair_and_third MulAdd(a, b, c as F32) = a * b + c;
+    pair_and_third MulSub(a, b, c as F32) = a * b - c;
     pair_and_third MulMul(a, b, c as F32) = a * b * c;
     pair_and_third AddMul(a, b, c as F32) = (a + b) * c;
     pair_and_third NegMulAdd(a, b, c as F32) = c - a * b;
     pair_and_third Fnma(a, b, c as F32) = fma(-a, b, c);
     pair_and_third Fms(a, b, c as F32) = fma(a, b, -c);
     pair_and_third IMulAdd(a, b, c as U32) = a * b + c;
+    scalar_second ShiftAdd(a, b, c as U32) = (a << (b & 31)) + c;
+    scalar_second ShiftXor(a, b, c as U32) = (a >> (b & 31)) ^ c;
+    with_scalars MinShift(a, b, c as U32) = a.min(b) << (c & 31);
     with_scalar AbsAdd(a, b as F32) = a.abs() + b;
     with_scalar SqrtAdd(a, b as F32) = a.sqrt() + b;
     with_scalars AddMax(a, b, c as F32) = exact::max(a + b, c);

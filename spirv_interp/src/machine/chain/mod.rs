@@ -13,6 +13,7 @@
 
 mod forms;
 mod kernels;
+mod packed_kernels;
 mod steps;
 
 use std::fmt;
@@ -21,10 +22,10 @@ use lanes::{Isa, Register, Token};
 use smallvec::SmallVec;
 
 pub(crate) use self::forms::StepOperand;
-pub(super) use self::kernels::lane_by_lane;
+pub(super) use self::kernels::{high_product, lane_by_lane};
 use self::steps::ChainStep;
 use super::active_vectors::ActiveVectors;
-use crate::ir::{Alu, Node, Op, SsaOp, Uniformity};
+use crate::ir::{Node, Op, SsaOp, Uniformity};
 
 /// Chains are split at about this length, so that the stack suffices in a build that does not optimize tail calls.
 pub(crate) const MAX_STEPS: usize = if cfg!(debug_assertions) { 32 } else { 512 };
@@ -34,13 +35,13 @@ pub(crate) fn is_chainable(node: &Node) -> bool {
     node.uniformity == Uniformity::PerLane
         && match node.op() {
             Op::Alu(op) => kernels::has_kernel(op),
-            op => matches!(op, Op::Output(_) | Op::Ssa(SsaOp::Phi | SsaOp::PhiCopy)),
+            op => matches!(op, Op::Packed(_) | Op::Output(_) | Op::Ssa(SsaOp::Phi | SsaOp::PhiCopy)),
         }
 }
 
 /// A step in readable form, for listings.
 struct StepDescription {
-    op: Alu,
+    op: Op,
     sources: SmallVec<[StepOperand; 3]>,
     target: Option<u32>,
 }
@@ -48,7 +49,7 @@ struct StepDescription {
 impl fmt::Display for StepDescription {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.target.map_or(Ok(()), |target| write!(f, "r{target} = "))?;
-        write!(f, "{:?}", self.op)?;
+        write!(f, "{}", self.op)?;
         self.sources.iter().try_for_each(|source| match source {
             StepOperand::Accumulator => write!(f, " acc"),
             StepOperand::Register(index) => write!(f, " r{index}"),
@@ -82,8 +83,8 @@ impl Chains {
     }
 
     /// Appends a step, which stores its result if it has a target. At most one source may be the accumulator.
-    pub fn push(&mut self, op: Alu, sources: &mut [StepOperand], target: Option<u32>) {
-        if op.is_commutative() {
+    pub fn push(&mut self, op: Op, sources: &mut [StepOperand], target: Option<u32>) {
+        if matches!(op, Op::Alu(op) if op.is_commutative()) || matches!(op, Op::Packed(op) if op.is_commutative()) {
             sources[..2].sort_unstable();
         }
         for source in sources.iter().copied().chain(target.map(StepOperand::Register)) {

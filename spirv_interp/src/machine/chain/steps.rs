@@ -9,8 +9,8 @@ use lanes::Token;
 use lanes::prelude::*;
 
 use super::forms::{ACCUMULATOR, Handler, HandlerFactory, Kernel, REGISTER, SCALAR, StepForm, StepOperand};
-use super::kernels;
-use crate::ir::Alu;
+use super::{kernels, packed_kernels};
+use crate::ir::Op;
 use crate::machine::active_vectors::ActiveVectors;
 
 /// The most vectors that one pass through a chain handles: one for each of the six integer argument registers that
@@ -52,7 +52,7 @@ macro_rules! for_instruction_set {
 }
 
 impl ChainStep {
-    pub fn new(token: Token, op: Alu, sources: &[StepOperand], target: Option<u32>) -> Self {
+    pub fn new(token: Token, op: Op, sources: &[StepOperand], target: Option<u32>) -> Self {
         let register_offset =
             |index: u32| index.checked_mul(size_of::<Register>() as u32).expect("registers are limited");
         let mut form = StepForm { sources: [ACCUMULATOR; 3], stores: target.is_some() };
@@ -66,7 +66,11 @@ impl ChainStep {
             form.sources[operand] = kind;
             offsets[operand] = offset;
         }
-        let handler = for_instruction_set!(token, isa_module => kernels::handler::<isa_module::Factory>(op, form));
+        let handler = for_instruction_set!(token, isa_module => match op {
+            Op::Alu(op) => kernels::handler::<isa_module::Factory>(op, form),
+            Op::Packed(op) => packed_kernels::handler::<isa_module::Factory>(op, form),
+            _ => None,
+        });
         let handler = handler.expect("every form with a per-lane operand and at most one accumulator is compiled");
         Self { handler, sources: offsets, target: target.map_or(0, register_offset) }
     }
@@ -90,8 +94,8 @@ impl ChainStep {
         group: VectorGroup,
         accumulator: &mut [Vector; N],
     ) {
-        // Division is slow enough that it pays to skip the second half of a group when that is only padding.
-        let skips_second_half = matches!(K::OP, Alu::FDiv | Alu::Sqrt | Alu::SqrtAdd) && group[1] == group[2];
+        // The second half of a group is only padding if it repeats the vector before it.
+        let skips_second_half = K::IS_LONG && group[1] == group[2];
         for v in 0..N {
             if skips_second_half && v > 1 {
                 accumulator[v] = accumulator[1];

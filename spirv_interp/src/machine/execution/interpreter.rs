@@ -35,7 +35,7 @@ impl Frame {
         deadline: u64,
         trace: &mut MemoryTrace,
     ) -> BatchStatus {
-        dispatch!(isa, simd => self.execute(simd, isa, code, host, deadline, trace))
+        dispatch_as!(dispatch_loop, isa, simd => self.execute(simd, isa, code, host, deadline, trace))
     }
 
     #[inline(always)]
@@ -91,13 +91,7 @@ impl Frame {
                 MachineInstruction::MaskToBool { target, mask } => {
                     self.mask_to_bool(simd, target, self.masks[mask as usize])
                 }
-                MachineInstruction::MaskedAssign { target, value } => {
-                    for v in self.vectors.indices() {
-                        let new = self.vector(simd, value, v);
-                        let old = &mut self.registers[target as usize][v];
-                        old.set(self.active.condition(simd, v).select(new, old.u32(simd)));
-                    }
-                }
+                MachineInstruction::MaskedAssign { target, value } => self.masked_assign(simd, target as usize, value),
                 MachineInstruction::LoopEnd { start, ref masks } => {
                     host.work_done += std::mem::take(&mut self.gather_scatter_cost);
                     // Reports faults in loads that were hoisted out of branches, while the masks still show which

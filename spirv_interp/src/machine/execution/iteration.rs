@@ -4,10 +4,10 @@
 //! A *frame* is the registers of one batch of up to 128 invocations; `v` indexes its 16-lane vectors. A loop *polls*
 //! if an exit tests memory that other invocations may write.
 
-use lanes::Mask;
+use lanes::{LANES, Mask};
 
-use crate::ir::{ImageAction, ImageOp, Op};
-use crate::machine::code::{Loop, Operand, SlowInstruction};
+use crate::ir::{ImageAction, ImageOp, Op, Part};
+use crate::machine::code::{CarriedValue, Loop, Operand, SlowInstruction};
 use crate::machine::frame::Frame;
 
 /// A longer trace is abandoned, and equals no other.
@@ -85,11 +85,16 @@ pub(super) struct Iteration {
 impl Iteration {
     /// Records the state of a frame that has just taken the back edge of `probed`.
     pub fn capture(&mut self, frame: &Frame, probed: &Loop) {
-        let capture = |words: &mut Vec<u32>, operands: &[Operand]| {
+        let capture = |words: &mut Vec<u32>, values: &[CarriedValue]| {
             words.clear();
             push_mask(words, frame.active);
             push_mask(words, frame.non_helpers);
-            operands.iter().for_each(|&operand| push_operand(words, frame, operand));
+            for &CarriedValue { location, part } in values {
+                match part {
+                    Some(part) => push_packed(words, frame, location, part),
+                    None => push_operand(words, frame, location),
+                }
+            }
         };
         capture(&mut self.exit_state, &probed.exit_state);
         capture(&mut self.work_state, if probed.polls { &probed.work_state } else { &[] });
@@ -98,6 +103,15 @@ impl Iteration {
 
 fn push_mask(words: &mut Vec<u32>, mask: Mask) {
     words.extend(bytemuck::cast::<_, [u32; 4]>(mask.0));
+}
+
+/// Appends the double of each active lane that `part` holds.
+fn push_packed(words: &mut Vec<u32>, frame: &Frame, operand: Operand, part: Part) {
+    const DOUBLES: usize = LANES / 2;
+    for lane in frame.active.lanes().filter(|lane| lane % LANES / DOUBLES == part as usize) {
+        let low = lane - lane % LANES + 2 * (lane % DOUBLES);
+        words.extend([frame.word(operand, low), frame.word(operand, low + 1)]);
+    }
 }
 
 /// Appends the value in each active lane. The others hold stale values.

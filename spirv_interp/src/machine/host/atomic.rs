@@ -11,7 +11,7 @@ use crate::ir::{Alu, Alu64, AtomicOp, join_words};
 impl AtomicOp {
     /// The value that replaces `old`; `None` if nothing is written.
     #[inline(always)]
-    fn new_value(self, bytes: u8, old: u64, value: u64, comparator: u64) -> Option<u64> {
+    pub(crate) fn new_value(self, bytes: u8, old: u64, value: u64, comparator: u64) -> Option<u64> {
         match self {
             AtomicOp::Load => None,
             AtomicOp::Exchange => Some(value),
@@ -42,12 +42,18 @@ pub(crate) fn atomic(memory: Window<'_>, offset: usize, op: AtomicOp, bytes: u8,
     outcome.map_or(0, |(Ok(old) | Err(old))| old)
 }
 
-/// Like [`atomic`], for a word that only this thread can access, so no atomic CPU instruction is needed.
+/// Replaces the word at `offset` by `update` of it, unless that is `None` or the word is outside `memory`. `update` may
+/// be called again, and its last call counts. Memory that only this thread can access needs no atomic CPU instruction.
 #[inline(always)]
-pub(crate) fn unshared_atomic(memory: Window<'_>, offset: usize, op: AtomicOp, value: u32, comparator: u32) -> u32 {
-    let Some(old) = memory.load::<u32>(offset) else { return 0 };
-    if let Some(new) = op.new_value(4, old.into(), value.into(), comparator.into()) {
-        memory.store(offset, new as u32);
+pub(crate) fn update_word(
+    memory: Window<'_>,
+    offset: usize,
+    is_private: bool,
+    mut update: impl FnMut(u32) -> Option<u32>,
+) {
+    if !is_private {
+        memory.atomic_u32(offset).map(|cell| cell.fetch_update(SeqCst, SeqCst, update));
+    } else if let Some(new) = memory.load(offset).and_then(&mut update) {
+        memory.store(offset, new);
     }
-    old
 }

@@ -9,6 +9,7 @@
 //! loops.
 
 mod atomic;
+mod buffer_cache;
 mod image_access;
 mod observation;
 mod print;
@@ -22,7 +23,8 @@ use std::time::Instant;
 use lanes::{LANES, Memory, VECTORS, Vector, Window};
 use texels::{Sampler, View};
 
-pub(crate) use self::atomic::{atomic, unshared_atomic};
+pub(crate) use self::atomic::{atomic, update_word};
+use self::buffer_cache::BufferCache;
 pub(crate) use self::observation::Observation;
 pub(crate) use self::probe_support::{Target, device_address, name_reader};
 use super::image_reads::ReadRecorder;
@@ -74,8 +76,8 @@ pub(crate) struct Host<'a> {
     pub observation: Option<&'a RefCell<Observation>>,
     /// The index of the running batch, among those that its workgroup spans.
     pub batch: usize,
-    /// One-entry caches of buffer lookups, since the next lookup is nearly always the same.
-    last_buffer: Cell<Option<(DescriptorHandle, Window<'a>)>>,
+    buffers: BufferCache<'a>,
+    /// The latest buffer that was found by a device address, since the next is nearly always the same.
     last_addressed: Cell<Option<AddressedMemory>>,
     /// The source line and the kind of the latest fault, so that the same fault in neighboring lanes is reported once.
     last_fault: Cell<Option<(u32, FaultKind)>>,
@@ -105,7 +107,7 @@ impl<'a> Host<'a> {
             recorder: None,
             observation: None,
             batch: 0,
-            last_buffer: Cell::new(None),
+            buffers: BufferCache::default(),
             last_addressed: Cell::new(None),
             last_fault: Cell::new(None),
         }
@@ -169,7 +171,8 @@ impl<'a> Host<'a> {
         word.unwrap_or(0)
     }
 
-    fn store(&self, access: MemoryAccess, address: Address<u32>, word: u32, context: AccessContext) {
+    #[inline(always)]
+    pub fn store(&self, access: MemoryAccess, address: Address<u32>, word: u32, context: AccessContext) {
         let write = true;
         let (memory, offset) = self.locate(access, address, write, context);
         match access.bytes {
@@ -240,28 +243,37 @@ impl<'a> Host<'a> {
     }
 
     /// The memory from a device address to the end of its buffer.
+    #[inline(always)]
     fn at_address(&self, address: u64) -> Option<Memory> {
-        let window_in = |found: AddressedMemory| {
-            let offset = usize::try_from(address.checked_sub(found.address)?).ok()?;
-            (offset < found.memory.len()).then(|| found.memory.skip(offset))
+        self.buffer_around(address).map(|found| found.memory.skip((address - found.address) as usize))
+    }
+
+    /// The buffer that contains a device address.
+    #[inline(always)]
+    pub fn buffer_around(&self, address: u64) -> Option<AddressedMemory> {
+        let contains = |found: &AddressedMemory| {
+            address.checked_sub(found.address).is_some_and(|offset| offset < found.memory.len() as u64)
         };
-        self.last_addressed.get().and_then(window_in).or_else(|| {
+        self.last_addressed.get().filter(contains).or_else(|| {
             self.last_addressed.set(self.resources.addressed(address));
-            window_in(self.last_addressed.get()?)
+            self.last_addressed.get().filter(contains)
         })
     }
 
     #[inline(always)]
     fn buffer(&self, handle: DescriptorHandle, context: AccessContext) -> Option<Window<'a>> {
-        if self.last_buffer.get().is_none_or(|(latest, _)| latest != handle) {
-            let resources = self.resources;
-            let look_up = |descriptor| {
-                let buffer: Option<Window<'a>> = resources.buffer(descriptor);
-                buffer.or_else(|| resources.inline_block(descriptor).map(Window::from_ref))
-            };
-            self.last_buffer.set(Some((handle, self.resolve(handle, context, look_up)?)));
+        let entry = self.buffers.entry(handle);
+        if let Some((_, memory)) = entry.get().filter(|&(cached, _)| cached == handle) {
+            return Some(memory);
         }
-        self.last_buffer.get().map(|(_, memory)| memory)
+        let resources = self.resources;
+        let look_up = |descriptor| {
+            let buffer: Option<Window<'a>> = resources.buffer(descriptor);
+            buffer.or_else(|| resources.inline_block(descriptor).map(Window::from_ref))
+        };
+        let memory = self.resolve(handle, context, look_up)?;
+        entry.set(Some((handle, memory)));
+        Some(memory)
     }
 
     pub fn image(&self, handle: DescriptorHandle, context: AccessContext) -> Option<&'a View> {

@@ -1,5 +1,6 @@
 //! 64-bit arithmetic on whole vectors: takes pairs of registers (low and high words), and applies the scalar definition
-//! in loops that the compiler auto-vectorizes.
+//! in loops that the compiler auto-vectorizes. The common operations do not come here: those on integers are lowered to
+//! 32 bits, and those on doubles are steps of chains.
 //!
 //! `v` is the index of a *vector*: 16 of the 128 lanes (invocations) that run together as a *batch*. A *register* holds
 //! a 32-bit word for each lane.
@@ -29,18 +30,17 @@ pub(super) fn apply(
     macro_rules! kernels {
         ($($fast:pat => $constant_op:expr,)*) => {
             match op {
-                $($fast => dispatch!(isa, simd => each_lane(simd, $constant_op, half, operands, results, active)),)*
-                _ => dispatch!(isa, simd => each_lane(simd, op, half, operands, results, active)),
+                $($fast => dispatch_as!(
+                    specialized, isa, simd => each_lane(simd, $constant_op, half, operands, results, active)
+                ),)*
+                _ => dispatch_as!(generic, isa, simd => each_lane(simd, op, half, operands, results, active)),
             }
         };
         (base $($base:ident)*; $($other:ident)*) => {
             kernels!($(Alu64::Base(Alu::$base) => Alu64::Base(Alu::$base),)* $(Alu64::$other => Alu64::$other,)*)
         };
     }
-    kernels!(
-        base ISub IMul ShiftLeft ShiftRight IEqual ULess SLess FEqual FLess FLessEqual FAdd FSub FMul FDiv Fma Sqrt;
-        FromFloat ToFloat
-    );
+    kernels!(base FMin FMax NMin NMax Fract Trunc RoundEven UDiv URem SToF UToF FToS; UToFloat);
 }
 
 /// Interleaves low and high words into 64-bit lanes, applies `op`, and deinterleaves the results.

@@ -5,12 +5,12 @@
 //! 128 lanes (invocations) that run together as a *batch*. The `Host` is the machine's access to memory and
 //! descriptors.
 //!
-//! `outline!` compiles an expression as a separate function, with the same SIMD features.
+//! `outline_as!` compiles an expression as a separate, named function, with the same SIMD features.
 
 use lanes::prelude::*;
 
 use super::{alu64, image, math};
-use crate::ir::{AddressSpace, Alu64, Half64, ImageOperand, MemoryAccess, Op, SsaOp, split_words};
+use crate::ir::{AddressSpace, Alu, Alu64, Half64, ImageOperand, MemoryAccess, Op, SsaOp, split_words};
 use crate::machine::code::{MachineCode, Operand, SlowInstruction};
 use crate::machine::frame::{Frame, OperandRegisters};
 use crate::machine::host::Host;
@@ -29,27 +29,45 @@ impl Frame {
         macro_rules! by_element_size {
             ($method:ident, $access:ident, $slot:ident) => {
                 match $access.bytes {
-                    4 => outline!(simd, self.$method::<_, u32>(simd, instruction, $access, $slot, host)),
-                    2 => outline!(simd, self.$method::<_, u16>(simd, instruction, $access, $slot, host)),
-                    _ => outline!(simd, self.$method::<_, u8>(simd, instruction, $access, $slot, host)),
+                    4 => outline_as!($method, simd, self.$method::<_, u32>(simd, instruction, $access, $slot, host)),
+                    2 => outline_as!($method, simd, self.$method::<_, u16>(simd, instruction, $access, $slot, host)),
+                    _ => outline_as!($method, simd, self.$method::<_, u8>(simd, instruction, $access, $slot, host)),
                 }
             };
         }
-        // If all lanes of a load or store access the same buffer, `pattern` says where their stride is cached.
+        macro_rules! by_words {
+            ($method:ident, $access:ident, $($words:literal)+) => {
+                match $access.span().div_ceil(size_of::<u32>()) {
+                    $($words => {
+                        outline_as!($method, simd, self.$method::<_, $words>(simd, instruction, $access, host))
+                    })+
+                    words => unreachable!("the vectorizer makes no access of {words} words"),
+                }
+            };
+        }
+        // If all lanes load or store one element of the same buffer, `pattern` says where their stride is cached.
         match (instruction.op, instruction.target, instruction.pattern) {
+            (Op::Load(access), Operand::Scalar(_), _) => self.load_scalar(instruction, access, host),
             (Op::Load(access), _, Some(slot)) => by_element_size!(load, access, slot),
             (Op::Store(access), _, Some(slot)) => by_element_size!(store, access, slot),
-            (Op::Atomic(access @ MemoryAccess { bytes: 4, .. }, op), ..) if instruction.is_in_one_buffer() => {
-                outline!(simd, self.atomics(simd, instruction, access, op, host));
-            }
             (Op::Load(MemoryAccess { space: AddressSpace::Local(_), displacement, .. }), ..) => {
-                outline!(simd, self.load_local(simd, instruction, displacement));
+                outline_as!(load_local, simd, self.load_local(simd, instruction, displacement));
             }
             (Op::Store(MemoryAccess { space: AddressSpace::Local(_), displacement, .. }), ..) => {
-                outline!(simd, self.store_local(simd, instruction, displacement));
+                outline_as!(store_local, simd, self.store_local(simd, instruction, displacement));
+            }
+            (Op::Load(access), ..) => by_words!(load_vector, access, 1 2 4),
+            (Op::Store(access), ..) => by_words!(store_vector, access, 1 2 3 4),
+            (Op::Atomic(access @ MemoryAccess { bytes: 4, .. }, op), ..) if instruction.is_in_one_buffer() => {
+                outline_as!(atomics, simd, self.atomics(simd, instruction, access, op, host));
             }
             (Op::Ssa(SsaOp::TableLookup(table)), Operand::Register(_), _) => {
-                outline!(simd, self.lookup_table(simd, instruction, &code.tables[table as usize]));
+                outline_as!(lookup_table, simd, self.lookup_table(simd, instruction, &code.tables[table as usize]));
+            }
+            (Op::Alu(op @ (Alu::UDiv | Alu::SDiv | Alu::URem | Alu::SRem)), ..)
+                if self.has_uniform_divisor(instruction) =>
+            {
+                outline_as!(divide_by_scalar, simd, self.divide_by_scalar(simd, instruction, op));
             }
             (Op::IsHelper, Operand::Register(target), _) => self.mask_to_bool(simd, target, !self.non_helpers),
             (Op::Demote, ..) => self.non_helpers &= !self.active,

@@ -32,11 +32,25 @@ impl Frame {
         }
     }
 
+    /// The register that an access goes to, if its offset is a scalar and in bounds.
+    #[inline(always)]
+    fn uniform_element(&self, instruction: &SlowInstruction, displacement: u32) -> Option<usize> {
+        let Operand::Scalar(offset) = instruction.operands[0] else { return None };
+        let register = instruction.local.start + self.scalars[offset as usize].wrapping_add(displacement) / 4;
+        (register < instruction.local.end).then_some(register as usize)
+    }
+
     /// Copies a vector if all its lanes have the same offset, and otherwise gathers from the register file.
     #[inline(always)]
     pub(super) fn load_local<S: Simd>(&mut self, simd: S, instruction: &SlowInstruction, displacement: u32) {
         // The range of registers that holds the variable.
         let local = instruction.local.start as usize..instruction.local.end as usize;
+        if let Some(source) = self.uniform_element(instruction, displacement) {
+            for v in self.vectors.indices() {
+                self.registers[instruction.register()][v] = self.registers[source][v];
+            }
+            return;
+        }
         for v in self.vectors.indices() {
             let offsets = self.vector(simd, instruction.operands[0], v) + displacement;
             let registers = &self.registers[local.clone()];
@@ -54,6 +68,9 @@ impl Frame {
     /// Does a masked store if all lanes of a vector have the same offset, and otherwise scatters.
     #[inline(always)]
     pub(super) fn store_local<S: Simd>(&mut self, simd: S, instruction: &SlowInstruction, displacement: u32) {
+        if let Some(target) = self.uniform_element(instruction, displacement) {
+            return self.masked_assign(simd, target, instruction.operands[Address::<Operand>::OPERANDS]);
+        }
         for v in self.vectors.indices() {
             let offsets = self.vector(simd, instruction.operands[0], v) + displacement;
             let words = self.vector(simd, instruction.operands[Address::<Operand>::OPERANDS], v);

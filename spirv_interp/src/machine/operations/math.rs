@@ -1,5 +1,5 @@
-//! The arithmetic that is too long or too rare to be a step of a chain: transcendentals, integer division and bit
-//! counts.
+//! The arithmetic that is too long or too rare to be a step of a chain: the rarer transcendentals, integer division
+//! and bit counts.
 //!
 //! A *chain* is the threaded code that runs simple arithmetic. `v` is the index of a *vector*: 16 of the 128 lanes
 //! (invocations) that run together as a *batch*.
@@ -19,7 +19,7 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &OperandRegisters<'_>, result: 
     // A SIMD function of the floats `a` and `b`, compiled separately for each instruction set.
     macro_rules! simd_kernel {
         ($a:ident $(, $b:ident)? => $value:expr) => {
-            dispatch!(isa, simd => for v in active.indices() {
+            dispatch_as!(float_function, isa, simd => for v in active.indices() {
                 let $a = first[v].f32(simd);
                 $(let $b = second[v].f32(simd);)?
                 result[v].set($value);
@@ -29,7 +29,7 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &OperandRegisters<'_>, result: 
     // Scalar code, in a loop that the compiler auto-vectorizes.
     macro_rules! each_lane {
         ($a:ident, $b:ident => $value:expr) => {
-            dispatch!(isa, _simd => for v in active.indices() {
+            dispatch_as!(integer_function, isa, _simd => for v in active.indices() {
                 result[v] = lane_by_lane(first[v], second[v], #[inline(always)] |$a, $b| $value);
             })
         };
@@ -38,8 +38,6 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &OperandRegisters<'_>, result: 
         };
     }
     match op {
-        Alu::Sin => simd_kernel!(a => math::sin(a)),
-        Alu::Cos => simd_kernel!(a => math::cos(a)),
         Alu::Tan => simd_kernel!(a => math::tan(a)),
         Alu::Asin => simd_kernel!(a => math::asin(a)),
         Alu::Acos => simd_kernel!(a => math::acos(a)),
@@ -51,11 +49,6 @@ pub(super) fn apply(isa: Isa, op: Alu, operands: &OperandRegisters<'_>, result: 
         Alu::Asinh => simd_kernel!(a => math::asinh(a)),
         Alu::Acosh => simd_kernel!(a => math::acosh(a)),
         Alu::Atanh => simd_kernel!(a => math::atanh(a)),
-        Alu::Exp => simd_kernel!(a => math::exp(a)),
-        Alu::Exp2 => simd_kernel!(a => math::exp2(a)),
-        Alu::Log => simd_kernel!(a => math::log(a)),
-        Alu::Log2 => simd_kernel!(a => math::log2(a)),
-        Alu::Pow => simd_kernel!(a, b => math::pow(a, b)),
         Alu::Ldexp => simd_kernel!(a, b => math::ldexp(a, b.as_i32())),
         Alu::Significand => simd_kernel!(a => math::frexp(a).0),
         Alu::Exponent => simd_kernel!(a => math::frexp(a).1),

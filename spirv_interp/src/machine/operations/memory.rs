@@ -1,5 +1,5 @@
-//! SIMD loads and stores whose lanes all access the same buffer. Strided vectors use contiguous accesses; the others
-//! fall back to a bounds-checked gather or scatter.
+//! SIMD loads and stores of one element, whose lanes all access the same buffer. Strided vectors use contiguous
+//! accesses; the others fall back to a bounds-checked gather or scatter.
 //!
 //! `v` is the index of a *vector*: 16 of the 128 lanes (invocations) that run together as a *batch*. An *offset
 //! pattern* records which vectors are strided, and `slot` is its cache entry. The `Host` is the machine's access to
@@ -15,7 +15,7 @@ use crate::machine::host::Host;
 use crate::machine::offset_pattern::{MemoryElement, OffsetPattern, VectorMemories, vector_indices};
 
 /// The cost of one vector's gather, in the units of the watchdog's budget. A scatter costs one for each lane.
-const GATHER_COST: u64 = 14;
+pub(super) const GATHER_COST: u64 = 14;
 
 impl Frame {
     #[inline(always)]
@@ -66,6 +66,13 @@ impl Frame {
             Operand::Register(index) => pattern.find(simd, &self.registers[index as usize], vectors),
             Operand::Scalar(index) => *pattern = OffsetPattern::uniform(self.scalars[index as usize], vectors),
         }
+    }
+
+    /// Loads a value that is the same in all lanes.
+    #[inline(never)]
+    pub(super) fn load_scalar(&mut self, instruction: &SlowInstruction, access: MemoryAccess, host: &Host<'_>) {
+        let context = instruction.context(self.first_active_lane());
+        self.scalars[instruction.register()] = host.load(access, self.address(instruction, 0), context);
     }
 
     /// Inactive lanes of an active vector are loaded too, which keeps derivatives stable in divergent control flow.
@@ -153,6 +160,10 @@ impl Frame {
 fn gather<S: Simd, T: MemoryElement>(memory: Window<'_>, offsets: U32<S>) -> Vector {
     if T::BYTES == u32::BYTES {
         return Vector::of(memory.gather(offsets));
+    }
+    // Reading whole words is quicker, and only near the end of the memory is it impossible.
+    if memory.in_bounds(offsets, size_of::<u32>()).all_true() {
+        return Vector::of(memory.gather_clamped(offsets) & (u32::MAX >> (32 - 8 * T::BYTES)));
     }
     let mut words = Vector::of(offsets);
     for word in &mut words.0 {
