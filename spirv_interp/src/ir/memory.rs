@@ -63,6 +63,11 @@ impl MemoryAccess {
         Self { space, bytes, displacement, coherent: false, components: 1, widens: false }
     }
 
+    /// Whether a correct shader may use it to wait for a write of another thread. One thread runs a whole workgroup.
+    pub fn may_see_other_threads(self) -> bool {
+        self.coherent && self.space != AddressSpace::Shared
+    }
+
     /// The size in bytes of all its elements.
     #[inline(always)]
     pub fn span(self) -> usize {

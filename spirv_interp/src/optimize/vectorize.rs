@@ -69,10 +69,10 @@ pub(super) fn vectorize(ssa: &mut PredicatedSsa) {
     }
 }
 
-/// The order of coherent accesses matters to other threads, so they stay apart.
+/// Coherent accesses are merged too: only barriers and atomics order them, and nothing moves across those.
 fn mergeable_access(node: &Node) -> Option<MemoryAccess> {
     let (Op::Load(access) | Op::Store(access), Uniformity::PerLane) = (node.op(), node.uniformity) else { return None };
-    (!access.coherent && node.op().local().is_none()).then_some(access)
+    node.op().local().is_none().then_some(access)
 }
 
 struct Vectorizer<'a> {

@@ -92,8 +92,8 @@ impl SsaBuilder {
                 self.lower_int64(base, half, operands).unwrap_or_else(|| self.value_number(op, operands))
             }
             _ if op.is_pure() => self.value_number(op, operands),
-            // Redundant load elimination. Only a racing write could tell the two loads apart.
-            Op::Load(access) if !access.coherent && op.local().is_none() && !self.keeps_accesses => {
+            // Redundant load elimination.
+            Op::Load(access) if !access.may_see_other_threads() && op.local().is_none() && !self.keeps_accesses => {
                 self.value_number(op, operands)
             }
             _ => self.append(op, operands),

@@ -306,8 +306,15 @@ fn store_words<S: Simd, const WORDS: usize>(
     let rows = array_of!(4, row => Vector::of(rows[row]));
     let words: &[u32] = bytemuck::cast_slice(&rows);
     let offsets = Vector::of(offsets);
+    let record = |lane: usize| *words[lane * stride..].first_chunk::<WORDS>().expect("each lane has its words");
+    // The loop over all lanes is unrolled.
+    if lanes == u16::MAX {
+        for lane in 0..LANES {
+            memory.store_simd(simd, offsets.0[lane] as usize, record(lane));
+        }
+        return;
+    }
     for lane in Bits(lanes.into()).map(|lane| lane % LANES) {
-        let record: [u32; WORDS] = *words[lane * stride..].first_chunk().expect("there are four words for each lane");
-        memory.store_simd(simd, offsets.0[lane] as usize, record);
+        memory.store_simd(simd, offsets.0[lane] as usize, record(lane));
     }
 }
