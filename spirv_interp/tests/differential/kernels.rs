@@ -185,8 +185,8 @@ fn atomics_on_one_word_are_combined_in_order() {
         for value in ["f32", "sqrt"] {
             check(["f32", "atomic<f32>"], "", &word_and_result(word, "atomicAdd", value), UNGUARDED);
         }
-        let body =
-            format!("atomicStore(&output[8u + i], atomicCompareExchangeWeak(&output[{word}], i / 2u, i).old_value);");
+        let exchange = format!("atomicCompareExchangeWeak(&output[{word}], {START}u + i / 3u, {START}u + i / 3u + 1u)");
+        let body = format!("atomicStore(&output[8u + i], {exchange}.old_value);");
         check(["u32", "atomic<u32>"], "", &body, UNGUARDED);
     }
 }
