@@ -48,6 +48,7 @@ mod memory;
 mod named_kernel;
 pub mod quad;
 mod relaxed;
+mod shared_bytes;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -58,6 +59,7 @@ pub use gather::{lookup, permute};
 pub use isa::{Baseline, Isa, Token, baseline, outline};
 pub use mask::{Bits, Mask, condition};
 pub use memory::{Memory, Window};
+pub use shared_bytes::SharedBytes;
 pub use vector::{Lanes, Register, Vector, byte, lane_indices};
 
 /// Lanes in a vector, which is also the subgroup size.
