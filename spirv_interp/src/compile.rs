@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use lanes::{DefaultFloatMode, headroom};
+use lanes::{DefaultFloatMode, Isa, headroom};
 use spirv::BuiltIn;
 
 use crate::error::{BYTES_PER_INSTRUCTION, Result};
@@ -56,23 +56,49 @@ impl Module {
             crate::instrument::add_probes(&mut ssa);
             observe("instrument", &ssa);
         }
-        for pass in optimize::PASSES {
-            (pass.run)(&mut ssa);
-            observe(pass.name, &ssa);
-        }
-        let loops = termination::analyze(&ssa);
-        let mut info = shader_info(&ssa, &loops);
-        info.order_dependent |= crate::instrument::needs_fixed_order(&ssa);
-        let (signature, code) = encode::encode(ssa, &loops, options.isa)?;
-        observe("encode", &code);
-        Ok(Program {
-            invocation_layouts: InvocationLayout::for_signature(&signature),
-            signature,
-            info,
-            isa: options.isa,
-            code,
-        })
+        generate(ssa, options.isa, observe)
     }
+}
+
+/// The back end: optimizes and encodes.
+pub(crate) fn generate(
+    mut ssa: PredicatedSsa,
+    isa: Isa,
+    observe: &mut dyn FnMut(&'static str, &dyn Display),
+) -> Result<Program> {
+    let mut source = None;
+    for pass in optimize::PASSES {
+        (pass.run)(&mut ssa);
+        observe(pass.name, &ssa);
+        // By now it is small, and no pass has yet fused operations of which only one may turn out to be uniform.
+        if pass.name == "dce" && ssa.signature.stage == Stage::Fragment {
+            source.get_or_insert_with(|| Box::new(optimize::compacted(&ssa)));
+        }
+    }
+    let loops = termination::analyze(&ssa);
+    let mut info = shader_info(&ssa, &loops);
+    info.order_dependent |= crate::instrument::needs_fixed_order(&ssa);
+    let depends_on_batch = info.side_effects || observes_batch(&ssa);
+    let (signature, code) = encode::encode(ssa, &loops, isa)?;
+    observe("encode", &code);
+    Ok(Program {
+        invocation_layouts: InvocationLayout::for_signature(&signature),
+        signature,
+        info,
+        isa,
+        code,
+        depends_on_batch,
+        source: source.filter(|_| loops.is_empty() && !depends_on_batch),
+    })
+}
+
+/// Whether the shader or its probes can tell which quads share a batch.
+fn observes_batch(ssa: &PredicatedSsa) -> bool {
+    ssa.signature.semantics.instrumentation.any()
+        || ssa.scheduled().any(|(_, node)| match node.op() {
+            Op::SystemValue(value) => value.is_clock(),
+            op => matches!(op, Op::Alu(Alu::Shuffle | Alu::Ballot) | Op::LaneIndex | Op::Subgroup(_) | Op::IsHelper),
+        })
 }
 
 /// Gathers what the optimized shader does. It runs after dead-code elimination, so dead code does not count.

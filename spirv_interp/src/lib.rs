@@ -18,6 +18,7 @@
 //! | `termination` | for each loop, the state that decides whether it ends |
 //! | `encode` | the machine's instructions, with registers allocated |
 //! | `machine` | the shader's results |
+//! | `specialize` | only on request: a fragment shader split into its work for a primitive, and for a fragment |
 //!
 //! `ir` defines both intermediate representations. The [`Evaluator`] is the reference interpreter: it runs scalar IR
 //! for one invocation, and is the place to start reading. [`Module::listings`] shows a shader after each stage.
@@ -45,6 +46,7 @@ mod printf;
 mod reflect;
 mod resources;
 mod semantics;
+mod specialize;
 mod termination;
 mod to_ssa;
 
@@ -66,5 +68,6 @@ pub use options::*;
 pub use reflect::{AtomicUse, Demands};
 pub use resources::*;
 pub use semantics::POISON_WORD;
+pub use specialize::SplitShader;
 pub use spirv::{self, BuiltIn};
 pub use texels::PixelRevision;

@@ -64,6 +64,8 @@ pub(crate) enum Op {
     Input(u32),
     /// Writes its operand to an entry of [`Signature::outputs`](super::Signature::outputs).
     Output(u32),
+    /// Reads a value that a [preshader](crate::SplitShader) has computed for the whole primitive.
+    Parameter(u32),
     SystemValue(SystemValue),
     /// The lane's index in its subgroup.
     LaneIndex,

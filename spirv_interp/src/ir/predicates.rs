@@ -36,6 +36,16 @@ pub(crate) enum PredicateKind {
     Loop,
 }
 
+impl PredicateKind {
+    /// The same kind, with `change` applied to the condition of a branch.
+    pub fn map_condition(self, change: impl FnOnce(Value) -> Value) -> Self {
+        match self {
+            Self::Branch { condition, taken } => Self::Branch { condition: change(condition), taken },
+            other => other,
+        }
+    }
+}
+
 pub(crate) struct PredicateTree(Vec<Predicate>);
 
 impl Index<PredicateId> for PredicateTree {
@@ -49,6 +59,11 @@ impl Index<PredicateId> for PredicateTree {
 impl PredicateTree {
     pub fn new(entry_mask: Value) -> Self {
         Self(vec![Predicate { mask: entry_mask, kind: PredicateKind::Join, parent: ROOT, depth: 0, jump: ROOT }])
+    }
+
+    /// All predicates but the root, in the order of their ids, so each after its parent.
+    pub fn below_root(&self) -> &[Predicate] {
+        &self.0[1..]
     }
 
     /// Adds a child of `parent`.

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::code::MachineCode;
 use super::invocation_layout::InvocationLayout;
-use crate::ir::Signature;
+use crate::ir::{PredicatedSsa, Signature};
 use crate::{MeshLayout, Modes, PixelRevision, RecordLayout, ScalarInput, ScalarOutput, Slot, Stage};
 
 /// An entry point compiled for the [`Machine`](crate::Machine). It is immutable, and shared between threads.
@@ -22,6 +22,9 @@ pub struct Program {
     pub(crate) code: MachineCode,
     /// For a stage with workgroups, the layout of each batch that a workgroup spans.
     pub(crate) invocation_layouts: Vec<InvocationLayout>,
+    pub(crate) depends_on_batch: bool,
+    /// What it was compiled from, if it [can be split](Self::can_split).
+    pub(crate) source: Option<Box<PredicatedSsa>>,
 }
 
 /// The properties of a program that a caller needs to schedule it. Dead code does not count.
@@ -71,6 +74,12 @@ impl Program {
 
     pub fn info(&self) -> ShaderInfo {
         self.info
+    }
+
+    /// Whether anything can show which quads share a batch: subgroup operations, helper invocations, clocks, side
+    /// effects or the sanitizer.
+    pub fn depends_on_batch(&self) -> bool {
+        self.depends_on_batch
     }
 
     #[inline]

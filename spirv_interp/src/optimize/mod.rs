@@ -1,5 +1,6 @@
 //! The optimization passes over predicated SSA, one in each file. Each runs in linear time and is bit-exact.
 
+mod compact;
 mod dce;
 mod if_conversion;
 mod licm;
@@ -10,6 +11,7 @@ mod uniform_propagation;
 mod uniformity;
 mod vectorize;
 
+pub(crate) use self::compact::compacted;
 use crate::ir::PredicatedSsa;
 
 /// An optimization pass, with the name that listings give it.

@@ -45,6 +45,7 @@ fn uniformity_of(ssa: &PredicatedSsa, node: &Node) -> Uniformity {
         node.operands().iter().map(|&operand| ssa.uniformity(operand)).max().unwrap_or(Uniformity::PerDraw);
     match node.op() {
         Op::Alu(_) | Op::Alu64(..) | Op::BufferSize | Op::ImageQuery(_) | Op::Ssa(SsaOp::TableLookup(_)) => of_operands,
+        Op::Parameter(_) => Uniformity::PerDraw,
         Op::Probe(Probe::MarkUndefined) => of_operands,
         Op::Probe(Probe::LoadShadow(access)) => {
             let instruction = Instruction { op: Op::Load(access), ..node.instruction.clone() };

@@ -130,7 +130,15 @@ const RETURN: &str = "return Results(vec4(f0, f1 + global_float, f2, f3), vec4(u
 
 /// A shader with the inputs `floats`, `words` and `index`, of which the last must differ between invocations.
 pub fn shader(random: &mut Random) -> String {
-    let mut generator = Generator { random, text: PRELUDE.to_owned(), callable_functions: 0 };
+    generate(random, false)
+}
+
+pub fn shader_without_loops_or_stores(random: &mut Random) -> String {
+    generate(random, true)
+}
+
+fn generate(random: &mut Random, is_pure: bool) -> String {
+    let mut generator = Generator { random, text: PRELUDE.to_owned(), callable_functions: 0, is_pure };
     for function in 0..FUNCTIONS {
         write!(generator.text, "fn call{function}(floats: vec4<f32>, words: vec4<u32>) -> Results {{{LOCALS}").unwrap();
         generator.body();
@@ -149,6 +157,8 @@ struct Generator<'a> {
     text: String,
     /// The number of functions generated so far. Only these may be called, which rules out recursion.
     callable_functions: u32,
+    /// Whether to leave out loops, and stores to buffers.
+    is_pure: bool,
 }
 
 impl Generator<'_> {
@@ -178,6 +188,7 @@ impl Generator<'_> {
                 self.block("if B {", depth, in_loop, "}");
                 self.block(" else {", depth, in_loop, "}");
             }
+            3..=5 if self.is_pure => self.statement(depth, in_loop),
             3 | 4 => {
                 let bound = self.random.pick(&["3u", "Ku", "U % 5u", "draw.words.x"]);
                 let head = format!("{{ let n = {bound}; for (var i = 0u; i < n; i++) {{ iteration = i;");
@@ -207,7 +218,7 @@ impl Generator<'_> {
             }
             _ => {
                 let assignment = self.random.pick(ASSIGNMENTS);
-                self.expand(assignment, 3);
+                self.expand(if self.is_pure && assignment.contains("own") { "uN = U;" } else { assignment }, 3);
             }
         }
     }

@@ -7,6 +7,7 @@
 
 mod generator;
 mod kernels;
+mod split;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -15,8 +16,8 @@ use std::ops::Range;
 use generator::{Random, WORDS_PER_INVOCATION};
 use lanes::{BATCH, Isa, Mask, Register};
 use spirv_interp::{
-    Batch, BoundShader, CompileOptions, EntryPoint, Grid, Machine, Module, NumericKind, PixelRevision, ScalarOutput,
-    Slot, Stage,
+    Batch, BoundShader, CompileOptions, EntryPoint, Grid, Machine, Module, NumericKind, PixelRevision, Program,
+    ScalarOutput, Slot, Stage,
 };
 use support::{Buffers, GUARDED, UNGUARDED, spirv};
 
@@ -107,15 +108,18 @@ fn run_simd(
     inputs: &BatchInputs,
     isa: Isa,
 ) -> BatchResults {
-    let program = module.compile(entry, CompileOptions::new(isa)).unwrap();
+    run_program(machine, &module.compile(entry, CompileOptions::new(isa)).unwrap(), &[], inputs)
+}
+
+fn run_program(machine: &mut Machine, program: &Program, parameters: &[u32], inputs: &BatchInputs) -> BatchResults {
     let buffers = inputs.buffers();
-    for (register, input) in machine.inputs(&program).iter_mut().zip(program.inputs()) {
+    for (register, input) in machine.inputs(program).iter_mut().zip(program.inputs()) {
         *register = Register::from_fn(|lane| inputs.input(input.slot, lane));
     }
-    let shader = BoundShader { program: &program, uniforms: &program.uniforms(&buffers), resources: &buffers };
+    let shader = BoundShader { program, uniforms: &program.uniforms_with(&buffers, parameters), resources: &buffers };
     let undiscarded = machine.run(shader, Batch::new(inputs.lanes)).unwrap();
     let outputs = |lane: usize| {
-        let outputs = program.outputs().iter().zip(machine.outputs(&program));
+        let outputs = program.outputs().iter().zip(machine.outputs(program));
         undiscarded
             .contains(lane)
             .then(|| outputs.map(|(&output, register)| canonical_bits(output, register.lanes()[lane])).collect())

@@ -18,21 +18,26 @@ use crate::{Invocation, Resources};
 impl Program {
     /// Runs the prologue, once for each draw. It reads push constants and uniform buffers, so they must be current.
     pub fn uniforms(&self, resources: &dyn Resources) -> Uniforms {
+        self.uniforms_with(resources, &[])
+    }
+
+    /// Like [`Self::uniforms`], for a [residual shader](crate::SplitShader::residual) with these parameters.
+    pub fn uniforms_with(&self, resources: &dyn Resources, parameters: &[u32]) -> Uniforms {
         // Only the shadows of uniforms are loaded here. Their accesses are observed in the batches that need them.
         let observation = self.instrumentation().undefined.then(|| Observation::begin(&self.signature, resources, 0));
         let mut host = Host::new(&self.signature, resources, &|_| Invocation::All, BorrowedMemory::default());
         host.observation = observation.as_ref().and_then(Option::as_deref);
-        run(self.isa, &self.code, &host)
+        run(self.isa, &self.code, &host, parameters)
     }
 }
 
 /// The prologue uses no SIMD, but compiled for `isa` it needs no library calls for fused multiply-add and rounding.
-fn run(isa: Isa, code: &MachineCode, host: &Host<'_>) -> Uniforms {
-    dispatch!(isa, _simd => compute(code, host))
+fn run(isa: Isa, code: &MachineCode, host: &Host<'_>, parameters: &[u32]) -> Uniforms {
+    dispatch!(isa, _simd => compute(code, host, parameters))
 }
 
 #[inline(always)]
-fn compute(code: &MachineCode, host: &Host<'_>) -> Uniforms {
+fn compute(code: &MachineCode, host: &Host<'_>, parameters: &[u32]) -> Uniforms {
     let mut words = UniformWords::from_slice(&code.uniforms);
     let scalars = &mut words[..];
     let mut deferred_faults = Vec::new();
@@ -43,6 +48,10 @@ fn compute(code: &MachineCode, host: &Host<'_>) -> Uniforms {
                 scalars[target as usize] = op.apply(operands.map(|index| scalars[index as usize]));
             }
             MachineInstruction::Slow(ref instruction) => {
+                if let Op::Parameter(index) = instruction.op {
+                    scalars[instruction.register()] = parameters.get(index as usize).copied().unwrap_or(0);
+                    continue;
+                }
                 // A fault clears the flag, which shows that a speculated instruction faulted.
                 host.suppress_next_fault.set(guard != ENTRY_MASK);
                 scalars[instruction.register()] = execute_uniform(instruction, 0, scalars, code, host);
