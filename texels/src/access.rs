@@ -95,7 +95,7 @@ impl View {
     #[inline(always)]
     pub(crate) fn block_offset<S: Simd>(&self, level: &LevelLayout<S>, index: [U32<S>; 3]) -> U32<S> {
         if matches!(self.description.encoding, FormatLayout::Compressed(_)) {
-            return compressed::TexelAddress::new(self, level, index).block.u32(level.offset.simd);
+            return compressed::TexelAddress::new(self.description, level, index).block.u32(level.offset.simd);
         }
         level.offset_of(index, self.description.bytes)
     }
@@ -126,8 +126,8 @@ impl View {
     pub(crate) fn load_texels<S: Simd>(&self, level: &LevelLayout<S>, index: [U32<S>; 3], live: u16) -> Texels<S> {
         let format = self.description;
         if matches!(format.encoding, FormatLayout::Compressed(_)) {
-            let [words] =
-                compressed::fetch_decompressed(self, &[compressed::TexelAddress::new(self, level, index)], live);
+            let address = compressed::TexelAddress::new(format, level, index);
+            let [words] = compressed::fetch_decompressed(self.isa, self.format, self.memory, &[address], live);
             // A decompressed texel has at most two 32-bit words.
             return codec::decode(format, array_of!(4, word => words[word % 2].u32(level.offset.simd)));
         }

@@ -17,6 +17,19 @@ pub(crate) struct LevelTable {
     pub slice_pitch: Vector,
 }
 
+impl LevelTable {
+    /// The layout of level `levels[lane]` in each lane. `None` means level 0 in every lane.
+    #[inline(always)]
+    pub fn layout<S: Simd>(&self, simd: S, levels: Option<U32<S>>) -> LevelLayout<S> {
+        LevelLayout {
+            extent: array_of!(3, axis => lookup_per_level(simd, &self.extent[axis], levels)),
+            offset: lookup_per_level(simd, &self.offset, levels),
+            row_pitch: lookup_per_level(simd, &self.row_pitch, levels),
+            slice_pitch: lookup_per_level(simd, &self.slice_pitch, levels),
+        }
+    }
+}
+
 const _: () = assert!(MAX_LEVELS <= LANES);
 
 /// The layout of the mip level that each lane accesses: one entry of a [`LevelTable`] per lane.

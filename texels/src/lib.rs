@@ -31,6 +31,7 @@ mod volume;
 mod vulkan_enum;
 
 pub use access::TexelCoordinates;
+pub use compressed::Epoch;
 #[allow(deprecated)]
 pub use deprecated::root::*;
 pub use format::{Aspect, Channel, Compression, Format, FormatDescription, FormatLayout, NumericFormat, Plane};

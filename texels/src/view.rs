@@ -2,9 +2,12 @@
 //!
 //! A `Volume` is a 3D region of texels, and an `Isa` a SIMD instruction set.
 
+use std::sync::Arc;
+
 use lanes::prelude::*;
 
-use crate::level::{LevelLayout, LevelTable, lookup_per_level};
+use crate::compressed::{DecodedImage, Epoch};
+use crate::level::{LevelLayout, LevelTable};
 use crate::swizzle::SwizzleSource;
 use crate::vulkan_enum::vulkan_enum;
 use crate::{
@@ -91,6 +94,7 @@ pub struct View {
     pub(crate) levels: LevelTable,
     /// Set if the view has a Y'CbCr conversion.
     pub(crate) ycbcr: Option<Box<YcbcrPlanes>>,
+    pub(crate) decoded: Option<Arc<DecodedImage>>,
 }
 
 /// The planes of a view with a Y'CbCr conversion. Sampling filters each separately, and then converts to RGB.
@@ -153,6 +157,7 @@ impl View {
             min_lod: 0.0,
             levels: LevelTable::default(),
             ycbcr: None,
+            decoded: None,
         };
         view.push_level(volume);
         view
@@ -168,6 +173,13 @@ impl View {
     pub fn with_min_lod(self, min_lod: f32) -> View {
         let last_level = (self.level_count - 1) as f32;
         View { min_lod: if min_lod > 0.0 { min_lod.min(last_level) } else { 0.0 }, ..self }
+    }
+
+    /// The same view, which may keep a decompressed copy of a compressed image to filter from. It sees a write to the
+    /// image only after `epoch` has advanced.
+    pub fn with_decoded_copy(self, epoch: &'static Epoch) -> View {
+        let copy = || DecodedImage::new(self.format, self.memory, &self.levels, self.level_count as usize, epoch);
+        View { decoded: self.format.is_compressed().then(copy).flatten().map(Arc::new), ..self }
     }
 
     fn push_level(&mut self, volume: Volume) {
@@ -186,15 +198,7 @@ impl View {
     /// lacks.
     #[inline(always)]
     pub(crate) fn level<S: Simd>(&self, levels: U32<S>) -> LevelLayout<S> {
-        let simd = levels.simd;
-        let table = &self.levels;
-        let levels = (self.level_count > 1).then_some(levels);
-        LevelLayout {
-            extent: array_of!(3, axis => lookup_per_level(simd, &table.extent[axis], levels)),
-            offset: lookup_per_level(simd, &table.offset, levels),
-            row_pitch: lookup_per_level(simd, &table.row_pitch, levels),
-            slice_pitch: lookup_per_level(simd, &table.slice_pitch, levels),
-        }
+        self.levels.layout(levels.simd, (self.level_count > 1).then_some(levels))
     }
 
     pub fn view_type(&self) -> ViewType {

@@ -228,6 +228,7 @@ impl Execution<'_> {
                 self.executor.renderer.clear_attachments(attachments, rects)?
             }
             Command::BeginRendering(rendering) => {
+                resources::IMAGE_EPOCH.advance();
                 if self.is_poison_enabled() {
                     poison::begin_rendering(self.device.isa, rendering);
                     self.rendering_to_poison = Some(Arc::clone(rendering));
@@ -244,6 +245,7 @@ impl Execution<'_> {
             }
             Command::Barrier(barrier) => {
                 self.executor.renderer.flush()?;
+                resources::IMAGE_EPOCH.advance();
                 if self.is_poison_enabled() {
                     barrier.layout_changes.iter().for_each(|change| poison::layout_transition(self.device.isa, change));
                 }
@@ -260,6 +262,7 @@ impl Execution<'_> {
             Command::ResetEvent(event) => timeline(event).reset(),
             Command::WaitEvent(event) => {
                 (self.device.wait_for_event)(event);
+                resources::IMAGE_EPOCH.advance();
                 self.invalidate_snapshots();
             }
 
@@ -294,6 +297,7 @@ impl Execution<'_> {
             bindings.sets.validator.validate_indirect_dispatch(grid.count);
         }
         self.executor.queries.count_compute_invocations(compute::invocations(program, grid));
+        resources::IMAGE_EPOCH.advance();
         self.executor.dispatcher.dispatch(program, &bindings, grid)?;
         self.executor.prints.send(self.device.state.reporter());
         Ok(())

@@ -7,13 +7,17 @@ use std::sync::Arc;
 use ash::vk;
 use lanes::Isa;
 use texels::{
-    Aspect, Filter, Format, ImageInfo, MemoryLayout, PixelRevision, Swizzle, View, ViewInfo, ViewType, YcbcrModel,
+    Aspect, Epoch, Filter, Format, ImageInfo, MemoryLayout, PixelRevision, Swizzle, View, ViewInfo, ViewType,
+    YcbcrModel,
 };
 
 use super::{bound_memory, is_released};
 use crate::cpu::capabilities::limits::{ALL_MEMORY_TYPES, MEMORY_ALIGNMENT};
 use crate::cpu::memory::{self, Storage};
 use crate::state::{Image, ImageView, Object, YcbcrConversion};
+
+/// Advanced wherever shaders must see earlier writes to compressed images, which views keep decompressed copies of.
+pub(in crate::cpu) static IMAGE_EPOCH: Epoch = Epoch::new();
 
 /// `None` if the format is unknown, or the image is empty or too large.
 pub fn image_layout(image: &Image) -> Option<MemoryLayout> {
@@ -100,7 +104,7 @@ pub(in crate::cpu) fn shader_views(isa: Isa, revision: PixelRevision, view: &Ima
     let info = view_info(view)?;
     let whole = match &view.ycbcr {
         Some(ycbcr) => View::with_conversion(isa, &image, &info, conversion(ycbcr))?,
-        None => View::new(isa, &image, &info)?.with_revision(revision),
+        None => View::new(isa, &image, &info)?.with_revision(revision).with_decoded_copy(&IMAGE_EPOCH),
     };
     let sliced = view.slices.as_ref().and_then(|slices| {
         let level = image.level(info.aspect, info.first_level)?.reinterpret(info.format);

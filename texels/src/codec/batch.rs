@@ -59,7 +59,7 @@ pub(crate) fn write_batch(
 
 /// Gathers the words of the texels at the byte `offsets`, each `bytes` long.
 fn load_batch(isa: Isa, memory: Memory, offsets: &Register, bytes: usize, live: Mask, out: &mut [Register; 4]) {
-    dispatch!(isa, simd => {
+    dispatch_as!(gather, isa, simd => {
         // Copies, so that the loop keeps them in CPU registers.
         let memory = memory;
         let bytes = bytes;
@@ -103,7 +103,7 @@ pub fn decode_batch(
         });
     }
     fill_missing_channels(format, live, texels);
-    dispatch!(isa, simd => for (index, field) in format.present_channels() {
+    dispatch_as!(channels, isa, simd => for (index, field) in format.present_channels() {
         let words = &words[field.word()];
         let values = &mut texels[index];
         unswitch_numeric!(channel::numeric(format, index), numeric => for v in live.vectors() {
@@ -126,7 +126,7 @@ pub fn encode_batch(
             array_of!(4, i => words[i][v].set(encoded[i]));
         });
     }
-    dispatch!(isa, simd => {
+    dispatch_as!(channels, isa, simd => {
         let mut word_written = [false; 4];
         for (index, field) in format.present_channels() {
             let values = texels[index];

@@ -8,6 +8,8 @@ pub use crate::deprecated::to_linear_roughly;
 
 /// The slope of the linear segment near black, from linear to encoded.
 const LINEAR_SEGMENT_SLOPE: f32 = 12.92;
+/// The highest code on that segment.
+pub(crate) const LAST_LINEAR_CODE: u8 = 10;
 
 /// The linear value of each code, correctly rounded.
 static TO_LINEAR_TABLE: [u32; 256] = {
@@ -48,10 +50,15 @@ pub fn to_linear<S: Simd>(codes: U32<S>) -> F32<S> {
 /// and the rest is within a third of a code, so [`from_linear`] still gives the code back.
 #[inline(always)]
 pub fn to_linear_approx<S: Simd>(code: F32<S>) -> F32<S> {
-    const COEFFICIENTS: [f32; 4] = [1.697_987e-3, 4.403_258e-5, 1.028_735e-5, 1.918_651e-8];
-    // Codes up to 10 are on the linear segment.
+    let linear_segment = code * (1.0 / (255.0 * LINEAR_SEGMENT_SLOPE));
+    code.simd_le(f32::from(LAST_LINEAR_CODE)).select(linear_segment, power_segment_approx(code))
+}
+
+/// [`to_linear_approx`] for codes above [`LAST_LINEAR_CODE`].
+#[inline(always)]
+pub(crate) fn power_segment_approx<S: Simd>(code: F32<S>) -> F32<S> {
     // `polynomial` takes the constant term first.
-    code.simd_le(10.0).select(code * (1.0 / (255.0 * LINEAR_SEGMENT_SLOPE)), polynomial(code, COEFFICIENTS))
+    polynomial(code, [1.697_987e-3, 4.403_258e-5, 1.028_735e-5, 1.918_651e-8])
 }
 
 /// The nearest code to a linear value; within 0.01 of a tie it may round either way. NaN gives 0.

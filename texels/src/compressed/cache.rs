@@ -7,10 +7,10 @@ use std::cell::RefCell;
 
 use lanes::prelude::*;
 
-use super::block::MAX_BLOCK_TEXELS;
+use super::block::{MAX_BLOCK_TEXELS, words_per_texel};
 use super::decode::decode_block;
 use crate::level::LevelLayout;
-use crate::{Format, FormatDescription, View};
+use crate::{Format, FormatDescription};
 
 #[derive(Default)]
 struct CacheEntry {
@@ -39,8 +39,7 @@ pub(crate) struct TexelAddress {
 
 impl TexelAddress {
     #[inline(always)]
-    pub fn new<S: Simd>(view: &View, level: &LevelLayout<S>, index: [U32<S>; 3]) -> TexelAddress {
-        let format = view.description;
+    pub fn new<S: Simd>(format: &FormatDescription, level: &LevelLayout<S>, index: [U32<S>; 3]) -> TexelAddress {
         let [x, y, slice] = index;
         let (column, row, texel) = if format.block == [4, 4] {
             (x >> 2, y >> 2, (y & 3) << 2 | x & 3)
@@ -65,26 +64,28 @@ impl TexelAddress {
 /// Nearby texels mostly lie in the same few blocks. So the loop takes the block of the first pending lane, serves every
 /// lane that reads that block, and repeats until none is pending.
 pub(crate) fn fetch_decompressed<const N: usize>(
-    view: &View,
+    isa: Isa,
+    format: Format,
+    memory: Memory,
     addresses: &[TexelAddress; N],
     live: u16,
 ) -> [[Vector; 2]; N] {
     let mut words = [[Vector::ZERO; 2]; N];
     CACHE.with_borrow_mut(|cache| {
         cache.resize_with(1 << CACHE_INDEX_BITS, CacheEntry::default);
-        dispatch!(view.isa, simd => {
+        dispatch_as!(blocks, isa, simd => {
             let mut pending = [live; N];
-            let format = view.description;
+            let description = format.description();
             for first in 0..N {
                 while pending[first] != 0 {
                     let offset = addresses[first].block.0[pending[first].trailing_zeros() as usize % LANES];
-                    let entry = get_or_decode(cache, view, offset);
+                    let entry = get_or_decode(cache, format, memory, offset);
                     for ((address, pending), words) in addresses.iter().zip(&mut pending).zip(&mut words) {
                         // `condition` turns a bit mask into one boolean per lane.
                         let in_block = address.block.u32(simd).simd_eq(offset) & condition(simd, live);
                         *pending &= !(in_block.to_bitmask() as u16);
-                        for (word, table) in words.iter_mut().zip(&entry.words).take(words_per_texel(format)) {
-                            let texels = select_texels(table, address.texel.u32(simd), format);
+                        for (word, table) in words.iter_mut().zip(&entry.words).take(words_per_texel(description)) {
+                            let texels = select_texels(table, address.texel.u32(simd), description);
                             word.set(in_block.select(texels, word.u32(simd)));
                         }
                     }
@@ -93,12 +94,6 @@ pub(crate) fn fetch_decompressed<const N: usize>(
         });
     });
     words
-}
-
-#[inline(always)]
-fn words_per_texel(format: &FormatDescription) -> usize {
-    // Only three or four 16-bit channels overflow one word, so the width of blue decides.
-    if format.channels[2].bits > 8 { 2 } else { 1 }
 }
 
 /// `table[texels[lane]]` in each lane, with one permute for each 16 texels of the block.
@@ -112,16 +107,16 @@ fn select_texels<S: Simd>(table: &[Vector], texels: U32<S>, format: &FormatDescr
     selected
 }
 
-/// The cache entry for the block at byte `offset` of the view, decompressed first on a miss.
+/// The cache entry for the block at byte `offset` of `memory`, decompressed first on a miss.
 #[inline(always)]
-fn get_or_decode<'a>(cache: &'a mut [CacheEntry], view: &View, offset: u32) -> &'a CacheEntry {
-    let half = |index: usize| view.memory.load::<u64>(offset as usize + 8 * index).unwrap_or(0);
-    let block = [half(0), if view.description.bytes == 16 { half(1) } else { 0 }];
-    let address = view.memory.as_ptr().addr() as u32 ^ offset;
+fn get_or_decode(cache: &mut [CacheEntry], format: Format, memory: Memory, offset: u32) -> &CacheEntry {
+    let half = |index: usize| memory.load::<u64>(offset as usize + 8 * index).unwrap_or(0);
+    let block = [half(0), if format.bytes == 16 { half(1) } else { 0 }];
+    let address = memory.as_ptr().addr() as u32 ^ offset;
     // Fibonacci hashing of the address.
     let entry = &mut cache[(address.wrapping_mul(0x9e37_79b1) >> (32 - CACHE_INDEX_BITS)) as usize];
-    if entry.block[0] != block[0] || entry.block[1] != block[1] || entry.format != Some(view.format) {
-        entry.fill(view.format, block);
+    if entry.block[0] != block[0] || entry.block[1] != block[1] || entry.format != Some(format) {
+        entry.fill(format, block);
     }
     entry
 }

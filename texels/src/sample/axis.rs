@@ -58,7 +58,7 @@ impl AxisTexels {
         levels: &Register,
         live: Mask,
     ) -> bool {
-        dispatch!(taps.view.isa, simd => {
+        dispatch_as!(neighbors, taps.view.isa, simd => {
             let coordinates = taps.coordinates[axis];
             let linear = taps.linear;
             let base_size = U32::splat(simd, taps.view.levels.extent[axis].0[0]);

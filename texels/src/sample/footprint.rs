@@ -66,7 +66,7 @@ impl Footprint {
     /// Selects each lane's finer mip level if `level_offset` is 0, and the coarser if it is 1. For 0, returns the lanes
     /// in which the coarser level has weight.
     fn select_levels(&mut self, taps: &Taps, level_offset: i32, live: Mask) -> Mask {
-        dispatch!(taps.view.isa, simd => {
+        dispatch_as!(levels, taps.view.isa, simd => {
             let fixed_point_levels = taps.levels;
             let level_offset = level_offset;
             let mut in_second_level = Mask::NONE;
@@ -107,7 +107,7 @@ impl Footprint {
         }
         let mut in_second_slice = Mask::NONE;
         if taps.has_slices() {
-            dispatch!(view.isa, simd => for v in live.vectors() {
+            dispatch_as!(slices, view.isa, simd => for v in live.vectors() {
                 if dimensions == 3 {
                     let outer_weight = self.outer_weights[0][v].f32(simd);
                     array_of!(2, side => self.outer_weights[side][v].set(outer_weight * slices.weight(simd, v, side)));

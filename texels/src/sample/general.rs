@@ -14,7 +14,7 @@ use crate::swizzle::SwizzleSource;
 
 /// Adds the texels of `footprint` to the results in `out`.
 pub(super) fn filter(taps: &Taps, footprint: &Footprint2x2, out: &mut [Register; 4]) {
-    dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
+    dispatch_as!(corners, taps.view.isa, simd => for v in footprint.live.vectors() {
         for corner in 0..footprint.corner_count {
             // A texel with zero weight must be skipped: infinity × 0 is NaN, and it must not win a min or max.
             let weight = footprint.weight(simd, v, corner) * footprint.outer_weights()[v].f32(simd);

@@ -61,10 +61,13 @@ pub(super) fn affects_result(view: &View, sampler: &Sampler) -> bool {
 /// Computes the isotropic level of detail of each live lane.
 pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask, selection: &mut LodSelection) {
     let is_2d = matches!(view.view_type, ViewType::D2 | ViewType::D2Array);
-    dispatch!(view.isa, simd => for v in live.vectors() {
+    if is_2d && matches!(lookup, Lookup { lod: Lod::Implicit, min_lod: None, .. }) && live.vector_bits() == u8::MAX {
+        return dispatch_as!(levels_of_quads, view.isa, simd => select_per_quad(simd, view, sampler, lookup, selection));
+    }
+    dispatch_as!(levels, view.isa, simd => for v in live.vectors() {
         let unbiased_lod = match lookup.lod {
             Lod::Explicit(lod) => lod[v].f32(simd),
-            Lod::Implicit if is_2d => implicit_lod_2d(simd, view, lookup, v),
+            Lod::Implicit if is_2d => log2_of_sqrt(implicit_rho_squared_2d(simd, view, lookup, v)),
             _ => {
                 let [rho_x_squared, rho_y_squared] = Gradients::new(simd, view, lookup, v).rho_squared(view);
                 log2_of_sqrt(exact::max(rho_x_squared, rho_y_squared))
@@ -74,11 +77,32 @@ pub(super) fn select(view: &View, sampler: &Sampler, lookup: &Lookup, live: Mask
     });
 }
 
+/// An implicit level of detail is the same throughout a quad. So four vectors share its computation: each has one lane
+/// of every quad.
+#[inline(always)]
+fn select_per_quad<S: Simd>(simd: S, view: &View, sampler: &Sampler, lookup: &Lookup, selection: &mut LodSelection) {
+    const FIRST_LANES: u16 = 0x1111;
+    for first in (0..VECTORS).step_by(4) {
+        let mut rho_squared = F32::splat(simd, 0.0);
+        array_of!(4, i => {
+            let own_lanes = (lane_indices(simd) & 3).simd_eq(i as u32);
+            rho_squared = own_lanes.select(implicit_rho_squared_2d(simd, view, lookup, first + i), rho_squared);
+        });
+        selection.set(first, view, sampler, lookup, log2_of_sqrt(rho_squared));
+        let levels = selection.levels[first].u32(simd);
+        let minified = selection.minified[first];
+        array_of!(4, i => {
+            selection.levels[first + i].set(quad::shuffle(levels, [i as u8; 4]));
+            selection.minified[first + i] = (minified >> i & FIRST_LANES) * 0b1111;
+        });
+    }
+}
+
 // ANCHOR: implicit_lod
 /// The most common case of [`Gradients`], in half the operations: each quad computes ρx² in its left lanes and ρy² in
 /// its right lanes at once.
 #[inline(always)]
-fn implicit_lod_2d<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> F32<S> {
+fn implicit_rho_squared_2d<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> F32<S> {
     let [du, dv] = array_of!(2, axis => {
         let coordinate = lookup.coordinates[axis][v].f32(simd);
         // Quad lanes 1 and 2 are right of and below lane 0, so this is (d/dx, d/dy, d/dx, d/dy).
@@ -86,7 +110,7 @@ fn implicit_lod_2d<S: Simd>(simd: S, view: &View, lookup: &Lookup, v: usize) -> 
         delta * view.levels.extent[axis].0[0] as f32
     });
     let rho_squared = fma(du, du, dv * dv);
-    log2_of_sqrt(exact::max(quad::shuffle(rho_squared, [0; 4]), quad::shuffle(rho_squared, [1; 4])))
+    exact::max(quad::shuffle(rho_squared, [0; 4]), quad::shuffle(rho_squared, [1; 4]))
 }
 // ANCHOR_END: implicit_lod
 

@@ -5,7 +5,8 @@
 //! `image_2d_of` takes a format, a width in texels, and the blocks. `color` is the RGBA value in one lane.
 
 use lanes::prelude::*;
-use texels::{Format, Image, ImageInfo, TexelCoordinates, ViewType, ZERO};
+use texels::{AddressMode, Aspect, Epoch, Filter, Format, Image, ImageInfo, Lod, Lookup, Sampler, TexelCoordinates};
+use texels::{View, ViewInfo, ViewType, ZERO};
 
 use crate::{Random, color, image_2d_of, run_on_every_isa};
 
@@ -105,5 +106,46 @@ fn random_blocks_never_decode_to_nan() {
             });
             assert!(out.iter().flat_map(Register::floats).all(|value| !value.is_nan()), "{format:?}");
         }
+    }
+}
+
+#[test]
+fn a_decoded_copy_filters_like_single_blocks_and_sees_writes_in_the_next_epoch() {
+    static EPOCH: Epoch = Epoch::new();
+    let mut random = Random(5);
+    for format in Format::ALL.into_iter().filter(|format| format.is_compressed()) {
+        let (view_type, extent, layers) = random.pick(&[
+            (ViewType::D2, [23, 101, 1], 1),
+            (ViewType::D2Array, [9, 14, 1], 3),
+            (ViewType::D3, [9, 14, 5], 1),
+            (ViewType::Cube, [13, 13, 1], 6),
+        ]);
+        let image = random.image(ImageInfo { extent, levels: 3, layers, ..ImageInfo::new_2d(format, 1, 1) }, u32::MAX);
+        let address = [random.pick(&[AddressMode::Repeat, AddressMode::ClampToBorder]); 3];
+        let sampler =
+            Sampler { address, ..Sampler::new(random.pick(&[Filter::Linear, Filter::Linear, Filter::Nearest])) };
+        let plain = View::new(Isa::best(), &image, &ViewInfo::whole(view_type, format)).unwrap();
+        let copied = plain.clone().with_decoded_copy(&EPOCH);
+        let [s, t, r, lod] = [(); 4].map(|()| random.floats(-1.0, 2.5));
+        let sample = |view: &View| {
+            let mut out = [Register::ZERO; 4];
+            view.sample(
+                &sampler,
+                &Lookup { lod: Lod::Explicit(&lod), ..Lookup::at(&[&s, &t, &r]) },
+                Mask::ALL,
+                &mut out,
+            );
+            out
+        };
+        // The copy is made only after some lookups.
+        let before = sample(&plain);
+        assert!((0..16).all(|_| sample(&copied) == before), "{format:?} {view_type:?}");
+
+        image.level(Aspect::Color, 0).unwrap().memory.fill(&[0x42, 0x10, 0x9c]);
+        let after = sample(&plain);
+        // Stale texels show that it is the copy that is read.
+        assert!(sample(&copied) == before, "{format:?} {view_type:?}");
+        EPOCH.advance();
+        assert!(sample(&copied) == after, "{format:?} {view_type:?}");
     }
 }

@@ -6,33 +6,34 @@
 
 use lanes::prelude::*;
 
-use super::CornerTexels;
-use crate::FormatLayout;
+use super::{CornerTexels, TexelSource};
+use crate::View;
 use crate::compressed::{self, TexelAddress};
 use crate::sample::footprint::Footprint2x2;
 use crate::sample::taps::Taps;
 
 impl CornerTexels {
-    /// Loads words 0 and 1 of each texel if `word_pair` is 0, and words 2 and 3 if it is 1.
-    pub(super) fn load(&mut self, taps: &Taps, footprint: &Footprint2x2, word_pair: u32) {
-        match (taps.view.description.encoding, taps.view.description.bytes) {
-            (FormatLayout::Compressed(_), _) if footprint.corner_count == 1 => {
-                self.load_compressed::<1>(taps, footprint)
+    /// Loads words 0 and 1 of each texel if `word_pair` is 0, and words 2 and 3 if it is 1. Without a `source`, it
+    /// decompresses them.
+    pub(super) fn load(&mut self, taps: &Taps, footprint: &Footprint2x2, source: Option<TexelSource>, word_pair: u32) {
+        match source {
+            None if footprint.corner_count == 1 => self.load_compressed::<1>(taps, footprint),
+            None => self.load_compressed::<4>(taps, footprint),
+            Some(source) if source.texel_bytes <= 4 && footprint.corner_count == 4 => {
+                self.load_adjacent_pairs(taps, footprint, source)
             }
-            (FormatLayout::Compressed(_), _) => self.load_compressed::<4>(taps, footprint),
-            (_, ..=4) => self.load_adjacent_pairs(taps, footprint),
-            _ => self.load_wide(taps, footprint, word_pair),
+            Some(source) => self.load_each_corner(taps, footprint, source, word_pair),
         }
     }
 
     /// For texels of up to 4 bytes: one load reads both the left and the right texel of a row.
-    fn load_adjacent_pairs(&mut self, taps: &Taps, footprint: &Footprint2x2) {
-        dispatch!(taps.view.isa, simd => {
-            let memory = taps.view.memory;
-            let bytes = taps.view.description.bytes as u32;
+    fn load_adjacent_pairs(&mut self, taps: &Taps, footprint: &Footprint2x2, source: TexelSource) {
+        dispatch_as!(gather, taps.view.isa, simd => {
+            let memory = source.memory;
+            let bytes = source.texel_bytes as u32;
             let live = footprint.live;
             let rows = self.words[0].as_chunks_mut().0.iter_mut().zip(self.offsets.as_chunks().0);
-            for ([left, right], [left_offsets, right_offsets]) in rows.take(footprint.corner_count.div_ceil(2)) {
+            for ([left, right], [left_offsets, right_offsets]) in rows {
                 for v in live.vectors() {
                     let left_offsets = left_offsets[v].u32(simd);
                     let right_offsets = right_offsets[v].u32(simd);
@@ -43,17 +44,17 @@ impl CornerTexels {
                     right[v].set(match right_offsets.simd_eq(left_offsets + bytes).all_true() {
                         true if bytes == 4 => second,
                         true => first >> (8 * bytes),
-                        false => memory.gather_clamped(right_offsets),
+                        false => memory.gather_pairs_clamped(right_offsets)[0],
                     });
                 }
             }
         });
     }
 
-    /// For texels of 8 or 16 bytes: one load for each corner.
-    fn load_wide(&mut self, taps: &Taps, footprint: &Footprint2x2, word_pair: u32) {
-        dispatch!(taps.view.isa, simd => {
-            let memory = taps.view.memory.skip(8 * word_pair as usize);
+    /// For texels of 8 or 16 bytes, and for a single corner.
+    fn load_each_corner(&mut self, taps: &Taps, footprint: &Footprint2x2, source: TexelSource, word_pair: u32) {
+        dispatch_as!(gather, taps.view.isa, simd => {
+            let memory = source.memory.skip(8 * word_pair as usize);
             let live = footprint.live;
             for (corner, offsets) in self.offsets.iter().enumerate().take(footprint.corner_count) {
                 for v in live.vectors() {
@@ -65,13 +66,14 @@ impl CornerTexels {
     }
 
     fn load_compressed<const CORNERS: usize>(&mut self, taps: &Taps, footprint: &Footprint2x2) {
-        dispatch!(taps.view.isa, simd => for v in footprint.live.vectors() {
+        dispatch_as!(addresses, taps.view.isa, simd => for v in footprint.live.vectors() {
             let level = footprint.level(simd, taps, v);
             let mut addresses = [TexelAddress::default(); CORNERS];
             for (corner, address) in addresses.iter_mut().enumerate() {
-                *address = TexelAddress::new(taps.view, &level, footprint.index(taps, v, &level, corner));
+                *address = TexelAddress::new(taps.view.description, &level, footprint.index(taps, v, &level, corner));
             }
-            let decoded = compressed::fetch_decompressed(taps.view, &addresses, footprint.live[v]);
+            let View { isa, format, memory, .. } = *taps.view;
+            let decoded = compressed::fetch_decompressed(isa, format, memory, &addresses, footprint.live[v]);
             for (corner, words) in decoded.iter().enumerate() {
                 array_of!(2, word => self.words[word][corner][v] = words[word]);
             }

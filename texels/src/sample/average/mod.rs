@@ -13,12 +13,15 @@ mod address;
 mod load;
 mod readers;
 
+use lanes::Window;
+use lanes::fearless_simd::u8x64;
 use lanes::prelude::*;
 
-use self::readers::{AnyChannel, ChannelReader, DepthCompare, Float16, Float32, Srgb8, Unorm8};
+use self::readers::{AnyChannel, BrightSrgb8, ChannelReader, DepthCompare, Float16, Float32, Srgb8, Unorm8};
 use super::footprint::{Footprint2x2, GATHER_ORDER};
 use super::taps::{ChannelMapping, Taps};
-use crate::codec::channel;
+use crate::codec::{channel, srgb};
+use crate::level::LevelTable;
 use crate::{FormatLayout, NumericFormat, ReductionMode};
 
 /// Whether this fast path handles the view's format and the sampler.
@@ -47,6 +50,16 @@ pub(super) struct CornerTexels {
     /// The total weight of the corners in the border. Valid only in the vectors of `in_border`.
     border_weights: Register,
     in_border: Mask,
+    /// For an sRGB format, a bit for each byte of the word that is on the linear segment in some corner.
+    dark_bytes: u32,
+}
+
+/// Uncompressed texels in memory.
+#[derive(Clone, Copy)]
+struct TexelSource<'a> {
+    memory: Window<'a>,
+    levels: &'a LevelTable,
+    texel_bytes: usize,
 }
 
 impl CornerTexels {
@@ -56,17 +69,37 @@ impl CornerTexels {
         weights: [Register::ZERO; 4],
         border_weights: Register::ZERO,
         in_border: Mask::NONE,
+        dark_bytes: 0,
     };
+
+    /// Computes the weights and the addresses, and returns what those refer to; `None` for a compressed image that has
+    /// no decompressed copy of these texels.
+    fn locate<'a>(&mut self, taps: &Taps<'a>, footprint: &Footprint2x2) -> Option<TexelSource<'a>> {
+        let view = taps.view;
+        let Some(copy) = view.decoded.as_deref() else {
+            let source = TexelSource { memory: view.memory, levels: &view.levels, texel_bytes: view.description.bytes };
+            self.compute_addresses(taps, footprint, source);
+            return (!matches!(view.description.encoding, FormatLayout::Compressed(_))).then_some(source);
+        };
+        let source = || TexelSource { memory: copy.texels(), levels: &copy.levels, texel_bytes: copy.texel_bytes() };
+        self.compute_addresses(taps, footprint, source());
+        // Without the copy, about one block is decompressed for each quad.
+        let saving = footprint.live.vector_bits().count_ones() as usize * LANES / 4;
+        copy.update(self.offset_range(view.isa, footprint), saving).then(source)
+    }
 
     /// Adds the texels of `footprint` to the results in `out`.
     pub fn filter(&mut self, taps: &Taps, footprint: &Footprint2x2, out: &mut [Register; 4]) {
-        self.compute_addresses(taps, footprint);
+        let texels = self.locate(taps, footprint);
         let mut loaded_word_pair = None;
         for mapping in taps.channels {
             // Which 64 bits of the texel hold this channel.
             let pair = taps.view.description.channels[mapping.source].offset / 64;
             if loaded_word_pair.replace(pair) != Some(pair) {
-                self.load(taps, footprint, pair);
+                self.load(taps, footprint, texels, pair);
+                if taps.view.description.numeric == NumericFormat::Srgb {
+                    self.dark_bytes = self.find_dark_bytes(taps.view.isa, footprint);
+                }
             }
             self.add_channel(taps, footprint, mapping, &mut out[mapping.output]);
         }
@@ -78,8 +111,8 @@ impl CornerTexels {
         let footprint = footprint.with_all_corners();
         let field = format.channels[source];
         let numeric = channel::numeric(format, source);
-        self.compute_addresses(taps, &footprint);
-        self.load(taps, &footprint, field.offset / 64);
+        let texels = self.locate(taps, &footprint);
+        self.load(taps, &footprint, texels, field.offset / 64);
         dispatch!(taps.view.isa, simd => for (register, corner) in out.iter_mut().zip(GATHER_ORDER) {
             for v in footprint.live.vectors() {
                 let words = self.words[field.word() % 2][corner][v].u32(simd);
@@ -89,6 +122,20 @@ impl CornerTexels {
                 });
             }
         });
+    }
+
+    fn find_dark_bytes(&self, isa: Isa, footprint: &Footprint2x2) -> u32 {
+        let dark = dispatch_as!(minimum, isa, simd => {
+            let mut lowest = u8x64::splat(simd, u8::MAX);
+            for v in footprint.live.vectors() {
+                array_of!(4, corner => if corner == 0 || footprint.corner_count == 4 {
+                    lowest = lowest.min(self.words[0][corner][v].u32(simd).bitcast::<u8x64<_>>());
+                });
+            }
+            lowest.simd_le(srgb::LAST_LINEAR_CODE).to_bitmask()
+        });
+        // Each lane has four of the bits.
+        (0..4).fold(0, |bytes, byte| bytes | u32::from(dark & 0x1111_1111_1111_1111 << byte != 0) << byte)
     }
 
     fn add_channel(
@@ -107,7 +154,11 @@ impl CornerTexels {
             (Some(references), ..) => sum.add(DepthCompare { taps, references }, result),
             (_, NumericFormat::Unorm, 8) => sum.add(Unorm8(shift / 8), result),
             // Only linear filters use the sRGB approximation: a nearest lookup must equal a fetch.
-            (_, NumericFormat::Srgb, _) if taps.sampler.has_linear_filter() => sum.add(Srgb8(shift / 8), result),
+            (_, NumericFormat::Srgb, _) if taps.sampler.has_linear_filter() => match self.dark_bytes >> (shift / 8) & 1
+            {
+                0 => sum.add(BrightSrgb8(shift / 8), result),
+                _ => sum.add(Srgb8(shift / 8), result),
+            },
             (_, NumericFormat::Sfloat, 16) => sum.add(Float16 { shift }, result),
             (_, NumericFormat::Sfloat, _) => sum.add(Float32, result),
             _ => sum.add(AnyChannel { field, numeric }, result),
@@ -131,7 +182,7 @@ impl WeightedSum<'_> {
     /// `result += outer_weight * Σ weight[corner] * texel[corner]`, where `outer_weight` is that of the mip level and
     /// slice. The first level and slice overwrite `result`.
     fn add<R: ChannelReader>(&self, reader: R, result: &mut Register) {
-        dispatch!(self.taps.view.isa, simd => {
+        dispatch_as!(weighted_sum, self.taps.view.isa, simd => {
             let Footprint2x2 { live, is_first, corner_count, .. } = *self.footprint;
             let outer_weights = self.footprint.outer_weights();
             let reader = reader;

@@ -65,6 +65,17 @@ impl ChannelReader for Srgb8 {
     }
 }
 
+/// Like [`Srgb8`], for codes that are all above the linear segment.
+#[derive(Clone, Copy)]
+pub(super) struct BrightSrgb8(pub u32);
+
+impl ChannelReader for BrightSrgb8 {
+    #[inline(always)]
+    fn read<S: Simd>(self, v: usize, words: U32<S>) -> F32<S> {
+        srgb::power_segment_approx(Unorm8(self.0).read(v, words))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Float16 {
     pub shift: u32,
