@@ -23,6 +23,7 @@ mod pipeline;
 mod primitive;
 mod probed_fragment;
 mod schedule;
+mod sequencer;
 mod tile;
 
 pub use api::*;

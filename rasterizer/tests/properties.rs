@@ -3,13 +3,16 @@
 
 mod support;
 
+use std::sync::{Arc, Mutex};
+
 use ash::vk::{BlendFactor, CompareOp};
 use lanes::Memory;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rasterizer::FixedFunctionState;
+use rasterizer::{Draw, FixedFunctionState};
+use spirv_interp::{DescriptorLocation, Resources};
 use support::{Canvas, Vertex, blend};
-use texels::Format;
+use texels::{Format, Sampler, View};
 
 /// Over two 64-pixel tiles in each direction, and not a multiple of the 4-pixel block.
 const SIZE: [u32; 2] = [150, 131];
@@ -89,6 +92,50 @@ fn layer(canvas: &Canvas, triangles: &[[TestVertex; 3]], is_blended: bool) -> (F
     state.color_blend.attachments[0].blend =
         is_blended.then_some(blend(BlendFactor::ONE, BlendFactor::ONE_MINUS_SRC_ALPHA));
     (state, Memory::leak_copy(&vertices))
+}
+
+/// A storage buffer at every binding.
+struct OneBuffer(Memory);
+
+impl Resources for OneBuffer {
+    fn buffer(&self, _: DescriptorLocation) -> Option<Memory> {
+        Some(self.0)
+    }
+
+    fn image(&self, _: DescriptorLocation) -> Option<&View> {
+        None
+    }
+
+    fn sampler(&self, _: DescriptorLocation) -> Option<&Sampler> {
+        None
+    }
+
+    fn push_constants(&self) -> &[u8] {
+        &[]
+    }
+}
+
+#[test]
+fn atomics_of_two_draws_run_tile_by_tile_on_any_number_of_threads() {
+    let canvas = Canvas::new(Format::R8G8B8A8_UNORM, SIZE, 1);
+    let corners = [[0.0, 0.0], [400.0, 0.0], [0.0, 400.0]];
+    let covering = Memory::leak_copy(&corners.map(|at| canvas.vertex(at, 0.5, 1.0, [1.0; 4])));
+    let fragments = 2 * (SIZE[0] * SIZE[1]) as usize;
+    let lists = Mutex::new(Vec::new());
+    canvas.render_on_all_isas(|isa| {
+        let list = Memory::leak(8 + 8 * fragments);
+        lists.lock().unwrap().push(list);
+        let draw = |shader| Draw {
+            resources: Arc::new(OneBuffer(list)),
+            ..canvas.draw(isa, shader, canvas.state(), covering)
+        };
+        ["simple", "listed", "simple", "listed", "simple"].map(draw).into()
+    });
+    let lists = lists.into_inner().unwrap();
+    assert!(lists.iter().all(|list| list.to_vec() == lists[0].to_vec()));
+    assert_eq!(lists[0].load(0), Some(fragments as u32));
+    let tile_of = |entry| lists[0].load::<[f32; 2]>(8 + 8 * entry).map(|[x, y]| [y as u32 / 64, x as u32 / 64]);
+    assert!((0..fragments).map(tile_of).is_sorted());
 }
 
 proptest! {

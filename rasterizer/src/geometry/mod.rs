@@ -31,10 +31,12 @@ use primitive_list::ShadedPrimitives;
 use setup::{ProjectionCache, Setup};
 use spirv_interp::{Machine, Runaway};
 use tessellation::TessellationStages;
+use transform_feedback::StreamCapture;
 
 use crate::command::{Command, PassContext};
 use crate::job::Job;
 use crate::primitive::{Chunk, PackedRect, ScreenPrimitive};
+use crate::sequencer::Turn;
 use crate::{ClearAttachment, Counter, Pipeline};
 
 /// Estimates the cost of one input primitive, in the unit of [`Job::cost`].
@@ -65,11 +67,15 @@ impl GeometryWorker {
         pass: PassContext<'_>,
         jobs: &[Job],
         machine: &mut Machine,
+        turn: &mut Turn<'_>,
     ) -> Result<(), Runaway> {
         chunk.clear();
-        for job in jobs {
+        for (job, number) in jobs.iter().zip(1..) {
             match &pass.commands[usize::from(job.command)] {
-                Command::Draw(draw) => self.draw(chunk, JobContext { pass, draw, job }, machine)?,
+                Command::Draw(draw) => {
+                    turn.begin_command(draw.index, draw.pipeline.shaders.geometry_has_effects)?;
+                    self.draw(chunk, JobContext { pass, draw, job }, machine, turn, number == jobs.len())?;
+                }
                 Command::Clear(clear) => add_clear(chunk, pass, clear, job.command),
             }
         }
@@ -77,8 +83,16 @@ impl GeometryWorker {
         Ok(())
     }
 
-    /// Runs one job through all enabled stages, and appends its primitives to `chunk`.
-    fn draw(&mut self, chunk: &mut Chunk, context: JobContext<'_>, machine: &mut Machine) -> Result<(), Runaway> {
+    /// Runs one job through all enabled stages, and appends its primitives to `chunk`. The `turn` is passed on as
+    /// soon as the chunk's last job has no more need of it.
+    fn draw(
+        &mut self,
+        chunk: &mut Chunk,
+        context: JobContext<'_>,
+        machine: &mut Machine,
+        turn: &mut Turn<'_>,
+        is_last_job: bool,
+    ) -> Result<(), Runaway> {
         let JobContext { pass, draw, job } = context;
         // Only a mesh shader job has a launch: its grid of workgroups, or an error if the task shader failed.
         if let Some(launch) = job.launch.as_deref() {
@@ -112,9 +126,24 @@ impl GeometryWorker {
             std::slice::from_ref(&shaded)
         };
 
-        for (index, &stream) in streams.iter().enumerate() {
-            transform_feedback::capture(draw, index, stream, &chunk.vertices);
+        streams
+            .iter()
+            .enumerate()
+            .for_each(|(index, stream)| draw.count(Counter::Generated(index), stream.primitive_count()));
+        let mut captures = Vec::new();
+        if let Some(feedback) = &draw.feedback {
+            turn.wait()?;
+            captures.extend(
+                streams
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &stream)| StreamCapture::reserve(draw, feedback, index, stream)),
+            );
         }
+        if is_last_job {
+            turn.pass();
+        }
+        captures.iter().for_each(|capture| capture.write(draw, &chunk.vertices));
         if let Some(&rasterized) = streams.get(draw.pipeline.state.rasterization_stream as usize) {
             set_up_primitives(context, rasterized, chunk, &mut self.projection);
         }

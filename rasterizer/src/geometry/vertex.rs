@@ -39,13 +39,13 @@ pub fn shade(
     let mut observer = draw.shadow_observer();
     for invocations in batches(total_invocations, BATCH) {
         batch.assign_lanes(indices, job.instances.start, invocations);
-        dispatch!(isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
+        dispatch_as!(fetch, isa, simd => batch.fill_inputs(simd, machine.inputs(program)));
         if let Some(observer) = &mut observer {
             batch.fetch_shadows(&mut **observer, machine.inputs(program));
         }
         let identify = &|lane| batch.identify(lane);
         machine.run(shader, Batch { identify, ..Batch::new(Mask::first(batch.count)) })?;
-        dispatch!(isa, _simd => vertices.push_batch(machine.outputs(program), batch.count));
+        dispatch_as!(store, isa, _simd => vertices.push_batch(machine.outputs(program), batch.count));
     }
     Ok(table)
 }

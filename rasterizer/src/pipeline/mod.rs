@@ -3,23 +3,27 @@
 
 mod color;
 mod depth_stencil;
+mod inputs;
 mod interlock;
 mod samples;
 mod shaders;
-
+mod tiered_cache;
+mod variants;
 mod viewport;
 
 use std::sync::Arc;
 
 pub(crate) use color::{ColorOutput, MergeMode};
 pub(crate) use depth_stencil::{DepthFormat, DepthStencilTests, TestTiming};
+pub(crate) use inputs::{FragmentInputs, VaryingLink, VertexLayout};
 pub(crate) use interlock::Interlock;
 use lanes::DefaultFloatMode;
 pub(crate) use samples::SamplePattern;
-pub(crate) use shaders::{BuiltInColumns, VaryingLink, VertexLayout};
+pub(crate) use shaders::BuiltInColumns;
 pub use shaders::{LinkedShaders, ShaderStages};
 use spirv_interp::spirv::ExecutionMode;
-use spirv_interp::{Program, ShaderInfo, Slot};
+use spirv_interp::{BuiltIn, Program, ShaderInfo, Slot};
+pub(crate) use variants::{ConstantInputs, Residual};
 pub(crate) use viewport::ViewportTransform;
 
 use crate::{FeedbackLoop, FixedFunctionState, RenderTargets};
@@ -45,6 +49,8 @@ pub struct Pipeline {
     pub(crate) interlock: Option<Interlock>,
     /// Whether discard, a sample mask output or alpha to coverage can remove samples.
     pub(crate) drops_samples: bool,
+    /// Whether large primitives may be shaded in whole blocks, with one lane for each pixel, covered or not.
+    pub(crate) shades_whole_blocks: bool,
     /// A bit mask of the color attachments that the draw writes.
     pub(crate) written_colors: u32,
     /// A bit mask of the color attachments that are fully overwritten in every sample that passes the early tests.
@@ -73,7 +79,8 @@ impl Pipeline {
         let attachments_where = |filter: &dyn Fn(&ColorOutput) -> bool| {
             outputs.iter().filter(|output| filter(output)).fold(0, |all, output| all | 1 << output.attachment)
         };
-        Pipeline {
+        let pipeline = Pipeline {
+            shades_whole_blocks: false,
             viewports: state
                 .viewports
                 .iter()
@@ -95,11 +102,27 @@ impl Pipeline {
             outputs,
             fragment_info,
             drops_samples,
-        }
+        };
+        Pipeline { shades_whole_blocks: pipeline.can_shade_whole_blocks(), ..pipeline }
     }
 
     pub(crate) fn fragment_shader(&self) -> Option<&Program> {
         self.shaders.stages.fragment.as_deref()
+    }
+
+    fn can_shade_whole_blocks(&self) -> bool {
+        let inputs = &self.shaders.fragment_inputs;
+        let needs_samples_of_lanes = self.per_sample
+            || self.fragment_info.writes_sample_mask
+            || self.state.multisample.alpha_to_coverage
+            || self.samples.count > 1 && inputs.interpolated.iter().any(|group| group.centroid)
+            || inputs.generated.iter().any(|input| input.slot == Slot::built_in(BuiltIn::SampleMask, 0));
+        let has_extra_step =
+            |output: &ColorOutput| output.has_smooth_lines || matches!(output.merge, MergeMode::Advanced(_));
+        self.fragment_shader().is_some_and(|program| !program.depends_on_batch())
+            && self.state.feedback_loop != FeedbackLoop::EarlierPrimitives
+            && !needs_samples_of_lanes
+            && !self.outputs.iter().any(has_extra_step)
     }
 
     /// Whether two fragments at one sample must not be shaded in the same SIMD batch, because the second reads the

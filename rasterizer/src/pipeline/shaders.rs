@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
-use spirv_interp::{BuiltIn, Capture, Interpolation, Program, Sampling, ScalarInput, Slot, Stage};
+use spirv_interp::{BuiltIn, Capture, Program, Slot, Stage};
 
-use crate::MAX_CLIP_DISTANCES;
+use super::inputs::{FragmentInputs, VertexLayout};
+use super::variants::ShaderVariants;
 
 /// The compiled shaders of a draw.
 #[derive(Clone)]
@@ -67,32 +68,6 @@ impl ShaderStages {
     }
 }
 
-/// The location or built-in component that each column of a vertex holds.
-pub(crate) struct VertexLayout(pub Vec<Slot>);
-
-impl VertexLayout {
-    pub fn written_by(program: &Program) -> VertexLayout {
-        VertexLayout(program.outputs().iter().map(|output| output.slot).collect())
-    }
-
-    pub fn column(&self, slot: Slot) -> Option<usize> {
-        self.0.iter().position(|&written| written == slot)
-    }
-
-    pub fn columns(&self, slots: &[Slot]) -> Vec<Option<usize>> {
-        slots.iter().map(|&slot| self.column(slot)).collect()
-    }
-
-    pub fn built_in(&self, built_in: BuiltIn, component: usize) -> Option<usize> {
-        self.column(Slot::built_in(built_in, component as u32))
-    }
-
-    /// The columns of the `ClipDistance` or `CullDistance` array.
-    fn distances(&self, built_in: BuiltIn) -> Vec<usize> {
-        (0..MAX_CLIP_DISTANCES).filter_map(|index| self.built_in(built_in, index)).collect()
-    }
-}
-
 /// Shader stages with their interfaces matched.
 pub struct LinkedShaders {
     pub(crate) stages: ShaderStages,
@@ -101,6 +76,10 @@ pub struct LinkedShaders {
     pub(crate) vertex_layout: VertexLayout,
     pub(crate) built_ins: BuiltInColumns,
     pub(crate) fragment_inputs: FragmentInputs,
+    pub(crate) variants: ShaderVariants,
+    /// Whether a stage before the rasterizer has side effects, and whether their order matters.
+    pub(crate) geometry_has_effects: bool,
+    pub(crate) geometry_is_ordered: bool,
 }
 
 impl LinkedShaders {
@@ -116,14 +95,19 @@ impl LinkedShaders {
             clip_distances: layout.distances(BuiltIn::ClipDistance),
             cull_distances: layout.distances(BuiltIn::CullDistance),
         };
-        let mut fragment_inputs = FragmentInputs::default();
-        for (register, input) in stages.fragment.iter().flat_map(|program| program.inputs()).enumerate() {
-            fragment_inputs.add(register, input, &layout);
+        let fragment_inputs = FragmentInputs::link(stages.fragment.as_deref().map_or(&[], Program::inputs), &layout);
+        let geometry_has_effects = stages.before_rasterizer().any(|program| program.info().side_effects);
+        let geometry_is_ordered = stages.before_rasterizer().any(|program| program.info().order_dependent);
+        LinkedShaders {
+            stages,
+            task: None,
+            vertex_layout: layout,
+            built_ins,
+            fragment_inputs,
+            variants: ShaderVariants::new(),
+            geometry_has_effects,
+            geometry_is_ordered,
         }
-        for group in &mut fragment_inputs.interpolated {
-            group.varyings.sort_by_key(|varying| varying.column);
-        }
-        LinkedShaders { stages, task: None, vertex_layout: layout, built_ins, fragment_inputs }
     }
 
     /// Links a mesh shader. Draws with it take a [`DrawCall::mesh_tasks`](crate::DrawCall::mesh_tasks).
@@ -144,54 +128,4 @@ pub(crate) struct BuiltInColumns {
     pub viewport: Option<usize>,
     pub clip_distances: Vec<usize>,
     pub cull_distances: Vec<usize>,
-}
-
-/// The fragment shader's input registers, grouped by how they are filled.
-#[derive(Default)]
-pub(crate) struct FragmentInputs {
-    pub interpolated: Vec<VaryingGroup>,
-    pub flat: Vec<VaryingLink>,
-    pub generated: Vec<GeneratedInput>,
-}
-
-/// Varyings with the same interpolation decorations, which therefore use the same barycentrics.
-pub(crate) struct VaryingGroup {
-    pub perspective: bool,
-    pub centroid: bool,
-    /// Ordered by column.
-    pub varyings: Vec<VaryingLink>,
-}
-
-/// A fragment shader input register, and the vertex column that feeds it.
-#[derive(Clone, Copy)]
-pub(crate) struct VaryingLink {
-    pub register: usize,
-    pub column: usize,
-}
-
-/// An input register that no vertex output feeds: a built-in such as `FragCoord`, or an unmatched input.
-#[derive(Clone, Copy)]
-pub(crate) struct GeneratedInput {
-    pub register: usize,
-    pub slot: Slot,
-}
-
-impl FragmentInputs {
-    fn add(&mut self, register: usize, input: &ScalarInput, layout: &VertexLayout) {
-        let Some(column) = layout.column(input.slot) else {
-            return self.generated.push(GeneratedInput { register, slot: input.slot });
-        };
-        let varying = VaryingLink { register, column };
-        let is_float = input.kind == spirv_interp::NumericKind::Float;
-        if input.interpolation == Interpolation::Flat || !is_float {
-            return self.flat.push(varying);
-        }
-        let perspective = input.interpolation == Interpolation::Perspective;
-        let centroid = input.sampling == Sampling::Centroid;
-        match self.interpolated.iter_mut().find(|group| (group.perspective, group.centroid) == (perspective, centroid))
-        {
-            Some(group) => group.varyings.push(varying),
-            None => self.interpolated.push(VaryingGroup { perspective, centroid, varyings: vec![varying] }),
-        }
-    }
 }

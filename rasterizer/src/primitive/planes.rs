@@ -80,6 +80,22 @@ pub struct BarycentricPlanes {
 }
 
 impl BarycentricPlanes {
+    /// The factors that turn b1/w and b2/w into b1 and b2, if they are the same everywhere: when w is constant, as in
+    /// 2D drawing, or there is no `perspective` correction.
+    #[inline(always)]
+    pub fn constant_w(&self, perspective: bool) -> Option<[f32; 2]> {
+        let PlaneEquation { a0: one_over_w, dadx, dady } = self.one_over_w;
+        if perspective { ((dadx == 0.0) & (dady == 0.0)).then(|| [1.0 / one_over_w; 2]) } else { Some(self.w) }
+    }
+
+    /// Whether b1 and b2 are sure to be finite throughout the framebuffer.
+    pub fn are_finite(&self, perspective: bool) -> bool {
+        // Offsets are below 2^16 pixels, so products of such factors stay far from overflow.
+        let is_moderate = |factor: f32| factor.abs() < 1e12;
+        self.constant_w(perspective).is_some_and(|w| w.into_iter().all(is_moderate))
+            && self.b_over_w.iter().all(|plane| [plane.a0, plane.dadx, plane.dady].into_iter().all(is_moderate))
+    }
+
     /// For an unclipped triangle, whose vertices lie at `corners` and have these clip-space `w`.
     #[inline(always)]
     pub fn from_triangle(corners: [SubpixelPoint; 3], w: [f32; 3]) -> BarycentricPlanes {

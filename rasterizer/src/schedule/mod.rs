@@ -16,7 +16,7 @@ use lanes::{DefaultFloatMode, Isa, headroom};
 use spirv_interp::Runaway;
 use worker_pool::WorkerPool;
 
-use crate::command::{Command, PassContext, QueuedDraw};
+use crate::command::{Command, PassContext, PhaseOrder, QueuedDraw};
 use crate::deprecated::LegacyTargets;
 use crate::job::{CHUNK_COST, Job};
 use crate::primitive::{Chunk, TILE_SIZE, TilePosition};
@@ -82,7 +82,7 @@ impl Rasterizer {
     }
 
     pub fn draw(&mut self, draw: Draw) -> Result<(), Runaway> {
-        self.enqueue(Command::Draw(QueuedDraw::new(draw)))
+        self.enqueue(Command::Draw(QueuedDraw::new(draw, self.commands.len())))
     }
 
     pub fn clear_attachment(&mut self, clear: ClearAttachment) -> Result<(), Runaway> {
@@ -127,8 +127,8 @@ impl Rasterizer {
         self.flushes += 1;
         let pass = PassContext { isa: self.isa, targets: &self.targets, commands, flush: self.flushes };
         let tiles = TileGrid::new(pass.targets);
-        let geometry_in_order = commands.iter().any(Command::needs_geometry_in_order);
-        let tiles_in_order = commands.iter().any(Command::needs_tiles_in_order);
+        let geometry_order = PhaseOrder::of_geometry(commands);
+        let tile_order = PhaseOrder::of_tiles(commands);
         let chunks_per_check =
             if commands.iter().any(Command::tessellates) { TESSELLATED_CHUNKS_PER_CHECK } else { CHUNKS_PER_CHECK };
         let mut remaining = jobs::split(pass).peekable();
@@ -141,8 +141,8 @@ impl Rasterizer {
                 let new_chunks = filled..filled + assignment.chunks.len();
                 self.chunks.resize_with(self.chunks.len().max(new_chunks.end), Chunk::default);
                 let to_fill = self.chunks[new_chunks.clone()].iter_mut().zip(&assignment.chunks);
-                self.workers.for_each(to_fill, geometry_in_order, |worker, (chunk, jobs)| {
-                    worker.geometry.fill(chunk, pass, &assignment.jobs[jobs.clone()], &mut worker.machine)
+                self.workers.for_each(to_fill, geometry_order, |worker, (chunk, jobs), turn| {
+                    worker.geometry.fill(chunk, pass, &assignment.jobs[jobs.clone()], &mut worker.machine, turn)
                 })?;
                 filled = new_chunks.end;
                 bytes += self.chunks[new_chunks].iter().map(Chunk::bytes).sum::<usize>();
@@ -153,8 +153,8 @@ impl Rasterizer {
             let is_last = remaining.peek().is_none();
             let phase =
                 PassPhase { starts_pass: std::mem::take(&mut self.is_pass_start), ends_pass: ends_pass && is_last };
-            self.workers.for_each(tiles.positions(), tiles_in_order, |worker, position| {
-                worker.tile.render(position, pass, chunks, phase, &mut worker.machine)
+            self.workers.for_each(tiles.positions(), tile_order, |worker, position, turn| {
+                worker.tile.render(position, pass, chunks, phase, &mut worker.machine, turn)
             })?;
             if is_last {
                 return Ok(());

@@ -2,12 +2,14 @@
 //!
 //! `Machine` is the shader interpreter, and `Runaway` its error for a shader that runs too long.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use lanes::DefaultFloatMode;
 use spirv_interp::{Machine, Runaway};
 
+use crate::command::PhaseOrder;
 use crate::geometry::GeometryWorker;
+use crate::sequencer::{Sequencer, Turn};
 use crate::tile::TileWorker;
 
 /// The scratch memory of one thread.
@@ -26,28 +28,34 @@ pub struct WorkerPool {
 }
 
 impl WorkerPool {
-    /// Calls `process` on every item; on one thread if `in_order`. After an error, no further item is started.
+    /// Calls `process` on every item, with its turn in `order`. After an error, no further item is started.
     pub fn for_each<T>(
         &mut self,
         items: impl ExactSizeIterator<Item = T> + Send,
-        in_order: bool,
-        process: impl Fn(&mut Worker, T) -> Result<(), Runaway> + Sync,
+        order: PhaseOrder,
+        process: impl Fn(&mut Worker, T, &mut Turn<'_>) -> Result<(), Runaway> + Sync,
     ) -> Result<(), Runaway> {
-        let threads = if in_order { 1 } else { rayon::current_num_threads().min(items.len()).max(1) };
+        let available = rayon::current_num_threads().min(items.len()).max(1);
+        let (threads, last_command) = match order {
+            PhaseOrder::Any => (available, None),
+            PhaseOrder::Effects { last_command } => (available, Some(last_command)),
+            PhaseOrder::Serial => (1, None),
+        };
         if self.workers.len() < threads {
             self.workers.resize_with(threads, Worker::default);
         }
-        let items = Mutex::new(items);
-        let failure = OnceLock::new();
+        let items = Mutex::new(items.enumerate());
+        let sequencer = Sequencer::default();
         let next_item = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
         let worker_loop = |worker: &mut Worker| {
             // Sets IEEE rounding and denormal handling on this thread until it is dropped.
             let _float_mode = DefaultFloatMode::enter();
-            while failure.get().is_none()
-                && let Some(item) = next_item()
+            while sequencer.failure.get().is_none()
+                && let Some((index, item)) = next_item()
             {
-                if let Err(runaway) = process(worker, item) {
-                    failure.get_or_init(|| runaway);
+                let mut turn = Turn::new(&sequencer, index, last_command);
+                if let Err(runaway) = process(worker, item, &mut turn) {
+                    sequencer.failure.get_or_init(|| runaway);
                 }
             }
         };
@@ -58,6 +66,6 @@ impl WorkerPool {
             }
             worker_loop(&mut callers_worker[0]);
         });
-        failure.into_inner().map_or(Ok(()), Err)
+        sequencer.failure.into_inner().map_or(Ok(()), Err)
     }
 }

@@ -94,7 +94,9 @@ pub fn rasterize(
     let first_new_stamp = stamps.len();
     let samples = &pipeline.samples;
     with_sample_count!(samples.count, SAMPLES => {
-        dispatch!(isa, simd => rasterize_each::<_, SAMPLES>(simd, samples, primitives, indices, tile, stamps))
+        dispatch_as!(edge_functions, isa, simd => {
+            rasterize_each::<_, SAMPLES>(simd, samples, primitives, indices, tile, stamps)
+        })
     });
     stamps.drop_empty_from(first_new_stamp);
     // With post-depth coverage, the sample mask test follows the depth test.
@@ -214,15 +216,16 @@ impl<S: Simd, const EDGES: usize> EdgeEquations<S, EDGES> {
     /// The covered samples among these `lanes` of a block. ORing the edge values collects their sign bits.
     #[inline(always)]
     fn coverage(&self, column: usize, row: usize, lanes: u16) -> Coverage {
-        let mut coverage = Coverage::NONE;
-        for (covered, values) in coverage.0.iter_mut().zip(&self.in_first_pixel).take(self.samples) {
+        // 16 bits for each sample. One integer stays in registers, where an array would be copied through the stack.
+        let mut covered = 0u128;
+        for (sample, values) in self.in_first_pixel.iter().enumerate().take(self.samples) {
             let mut signs = I32::splat(self.lane_offsets[0].simd, 0);
             for (e, edge) in self.edges.iter().enumerate() {
                 signs |= self.lane_offsets[e] + (values[e] + edge.block_offset(column, row));
             }
-            *covered = lanes & !signs.simd_lt(0).to_bitmask() as u16;
+            covered |= u128::from(lanes & !signs.simd_lt(0).to_bitmask() as u16) << (LANES * sample);
         }
-        coverage
+        bytemuck::cast(covered)
     }
     // ANCHOR_END: block_coverage
 }

@@ -52,7 +52,9 @@ impl<'a> DepthStencilTester<'a> {
         match tests.depth {
             Some(op) if tests.stencil.is_none() && tests.bounds.is_none() => {
                 with_sample_count!(self.pipeline.samples.count, SAMPLES => {
-                    dispatch!(isa, simd => self.test_depth_only::<_, SAMPLES>(simd, op, primitives, stamps, first))
+                    dispatch_as!(depth_only, isa, simd => {
+                        self.test_depth_only::<_, SAMPLES>(simd, op, primitives, stamps, first)
+                    })
                 });
             }
             _ => stamps.mask_from(first, |stamp| {
@@ -104,7 +106,7 @@ impl<'a> DepthStencilTester<'a> {
     pub fn test(&mut self, isa: Isa, primitive: &ScreenPrimitive, stamp: &Stamp, exports: &ShaderExports) -> Coverage {
         let mut passed = stamp.coverage;
         let covered = passed.0.iter_mut().enumerate().filter(|(_, lanes)| **lanes != 0);
-        dispatch!(isa, simd => for (sample, lanes) in covered {
+        dispatch_as!(all_tests, isa, simd => for (sample, lanes) in covered {
             let block = stamp.block as usize % BLOCKS_PER_TILE;
             *lanes = self.test_sample(primitive, block, sample, condition(simd, *lanes), exports).to_bitmask() as u16;
         });

@@ -30,9 +30,9 @@ use buffer::TileBuffers;
 pub use context::PassPhase;
 use context::TileContext;
 use depth_stencil::DepthStencilTester;
-use lanes::dispatch;
+use lanes::dispatch_as;
 use output::OutputMerger;
-use shading::FragmentStage;
+use shading::{BlockScratch, FragmentStage};
 use shadows::AttachmentShadows;
 use spirv_interp::{Machine, Runaway};
 use stamps::{DrawStamps, PRIMITIVES_PER_CHECK, StampList};
@@ -40,6 +40,7 @@ use stamps::{DrawStamps, PRIMITIVES_PER_CHECK, StampList};
 use crate::command::{Command, PassContext, QueuedDraw};
 use crate::pipeline::TestTiming;
 use crate::primitive::{Chunk, TilePosition};
+use crate::sequencer::Turn;
 use crate::{Counter, FeedbackLoop};
 
 /// One thread's scratch memory for the tile phase.
@@ -48,6 +49,7 @@ pub struct TileWorker {
     buffers: TileBuffers,
     stamps: StampList,
     merger: OutputMerger,
+    blocks: BlockScratch,
     /// The indices of the current chunk's primitives whose bounding box touches the tile.
     binned: Vec<u32>,
 }
@@ -61,8 +63,9 @@ impl TileWorker {
         chunks: &[Chunk],
         phase: PassPhase,
         machine: &mut Machine,
+        turn: &mut Turn<'_>,
     ) -> Result<(), Runaway> {
-        let TileWorker { buffers, stamps, merger, binned } = self;
+        let TileWorker { buffers, stamps, merger, blocks, binned } = self;
         let context = TileContext { isa: pass.isa, targets: pass.targets, position, phase };
         buffers.begin();
         stamps.clear();
@@ -71,14 +74,15 @@ impl TileWorker {
             buffers,
             stamps,
             pending: Vec::new(),
-            shading: FragmentStage::new(context, machine, merger),
+            shading: FragmentStage::new(context, machine, merger, blocks),
             current_draw: None,
+            turn,
         };
 
         for chunk in chunks {
             let primitive = |index: &u32| &chunk.primitives[*index as usize];
             binned.clear();
-            dispatch!(pass.isa, simd => chunk.bins.find(simd, position, binned));
+            dispatch_as!(find_in_bins, pass.isa, simd => chunk.bins.find(simd, position, binned));
             if pass.targets.layers > 1 || pass.targets.view_mask != 0 {
                 binned.retain(|index| u32::from(primitive(index).layer) == position.layer);
             }
@@ -104,7 +108,7 @@ impl TileWorker {
 }
 
 /// The state of the tile that is being rendered.
-struct Tile<'a> {
+struct Tile<'a, 's> {
     context: TileContext<'a>,
     buffers: &'a mut TileBuffers,
     stamps: &'a mut StampList,
@@ -113,9 +117,11 @@ struct Tile<'a> {
     shading: FragmentStage<'a>,
     /// The draw that the buffers are prepared for.
     current_draw: Option<&'a QueuedDraw>,
+    /// Its place among the tiles, for side effects whose order matters.
+    turn: &'a mut Turn<'s>,
 }
 
-impl<'a> Tile<'a> {
+impl<'a> Tile<'a, '_> {
     /// Rasterizes the primitives at `indices` in the chunk, runs the early tests, and queues the surviving stamps.
     fn draw(&mut self, draw: &'a QueuedDraw, chunk: &'a Chunk, indices: &[u32]) -> Result<(), Runaway> {
         let pipeline = &*draw.pipeline;
@@ -187,6 +193,8 @@ impl<'a> Tile<'a> {
     fn shade_pending(&mut self) -> Result<(), Runaway> {
         self.stamps.remove_hidden(&self.pending);
         for pending in self.pending.chunk_by(|a, b| std::ptr::eq(a.draw, b.draw)) {
+            let draw = pending[0].draw;
+            self.turn.begin_command(draw.index, draw.pipeline.fragment_info.side_effects)?;
             self.shading.shade(pending, self.stamps, self.buffers)?;
         }
         self.pending.clear();

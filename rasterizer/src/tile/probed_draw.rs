@@ -11,7 +11,7 @@ use crate::command::QueuedDraw;
 use crate::primitive::Chunk;
 use crate::{AttachmentId, AttachmentWrite, FragmentOutcome, Pipeline, PixelProbe, ProbedFragment, texel_bytes};
 
-impl<'a> Tile<'a> {
+impl<'a> Tile<'a, '_> {
     /// Like [`Tile::draw`], and logs each primitive that covers the probed pixel. `indices` select primitives of
     /// `chunk`, the output of the geometry phase.
     #[cold]

@@ -25,7 +25,25 @@ const SHADERS: &str = "
         return vertex.color;
     }
 
-    // The same color, but the derivative forces whole 2x2 quads, and the discard forces late depth tests.
+    @fragment fn flat_color(@location(0) @interpolate(flat) color: vec4f) -> @location(0) vec4f {
+        return color;
+    }
+
+    @fragment fn branches(@location(0) color: vec4f) -> @location(0) vec4f {
+        if color.r < 0.2 && color.b > 0.5 { discard; }
+        if color.g < 0.5 { return vec4(color.r * color.g, color.b, color.b + color.g, color.a); }
+        return color;
+    }
+
+    // Appends each fragment's position to a list.
+    struct List { count: atomic<u32>, positions: array<vec2f> }
+    @group(0) @binding(0) var<storage, read_write> list: List;
+    @fragment fn listed(vertex: Vertex) -> @location(0) vec4f {
+        list.positions[atomicAdd(&list.count, 1u)] = vertex.position.xy;
+        return vertex.color;
+    }
+
+    // The color of `simple`, but the derivative forces whole 2x2 quads, and the discard late depth tests.
     @fragment fn slow_path(vertex: Vertex) -> @location(0) vec4f {
         if dpdx(vertex.position.x) < 0.0 { discard; }
         return vertex.color;

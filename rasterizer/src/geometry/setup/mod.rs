@@ -16,7 +16,7 @@ mod project;
 
 use ash::vk::{CullModeFlags, FrontFace, PolygonMode};
 use clip::{ClipVertex, ClipVolume};
-use lanes::{array_of, dispatch, headroom};
+use lanes::{array_of, dispatch_as, headroom};
 pub use project::ProjectionCache;
 use project::{Outcode, ScreenVertex};
 
@@ -61,8 +61,10 @@ impl<'a> Setup<'a> {
         let Some(viewport) = pipeline.viewports.first() else { return };
         let vertex_count = (shaded.instances * shaded.vertices_per_instance) as usize;
         let vertices = &self.chunk.vertices;
-        // `dispatch!` runs an expression as compiled for `isa`, the chosen SIMD instruction set.
-        dispatch!(isa, simd => projection.project(simd, pipeline, viewport, vertices, shaded.table, vertex_count));
+        // `dispatch_as!` runs an expression as compiled for `isa`, the chosen SIMD instruction set.
+        dispatch_as!(project, isa, simd => {
+            projection.project(simd, pipeline, viewport, vertices, shaded.table, vertex_count)
+        });
 
         let has_fast_path = shaded.primitives.vertices_per_primitive == 3
             && pipeline.state.rasterization.polygon_mode == PolygonMode::FILL
@@ -70,7 +72,7 @@ impl<'a> Setup<'a> {
         let mut surviving_count = 0;
         for first in shaded.first_vertices() {
             surviving_count += match has_fast_path {
-                true => dispatch!(isa, _simd => self.add_triangles(shaded, first, projection, viewport)),
+                true => dispatch_as!(triangles, isa, _simd => self.add_triangles(shaded, first, projection, viewport)),
                 false => shaded
                     .primitives
                     .iter()

@@ -81,7 +81,7 @@ impl AttachmentBuffer {
         let texel: [u32; 4] = bytemuck::cast(attachment.texels.format.encode_one(value));
         let is_whole_tile = rect.intersect(tile) == tile;
         for (plane, word) in self.samples().flat_map(|planes| planes.iter_mut().zip(texel)) {
-            dispatch!(context.isa, simd => match is_whole_tile {
+            dispatch_as!(planes, context.isa, simd => match is_whole_tile {
                 true => plane.fill(Vector::splat(word)),
                 false => fill_region(simd, plane, region, word),
             });

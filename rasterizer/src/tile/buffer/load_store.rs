@@ -3,8 +3,8 @@
 //! A *plane* holds one 32-bit *word* of every texel of the tile. It is an array of *blocks*: 4x4 pixels in one 16-lane
 //! vector, as four 2x2 quads.
 //!
-//! A `Surface` is one layer and sample of an image in memory. `dispatch!` runs an expression as compiled for `isa`, the
-//! chosen SIMD instruction set.
+//! A `Surface` is one layer and sample of an image in memory. `dispatch_as!` runs an expression as compiled for `isa`,
+//! the chosen SIMD instruction set.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use lanes::prelude::*;
@@ -24,7 +24,7 @@ type TexelRow = [u32; 4 * TILE_WIDTH];
 pub fn load(context: &TileContext<'_>, surface: Surface, planes: &mut [WordPlane]) {
     let mut texels = [0; 4 * TILE_WIDTH];
     let mut words = [0; TILE_WIDTH];
-    dispatch!(context.isa, _simd => for row in row_spans(context, surface) {
+    dispatch_as!(rows, context.isa, _simd => for row in row_spans(context, surface) {
         row.memory.read(0, &mut cast_slice_mut::<u32, u8>(&mut texels)[row.bytes]);
         for (index, plane) in planes.iter_mut().enumerate() {
             let words = unpack(&texels, surface.format.bytes, index, &mut words);
@@ -40,7 +40,7 @@ pub fn load(context: &TileContext<'_>, surface: Surface, planes: &mut [WordPlane
 pub fn store(context: &TileContext<'_>, planes: &[WordPlane], surface: Surface) {
     let mut texels = [0; 4 * TILE_WIDTH];
     let mut words = [[0; TILE_WIDTH]; 4];
-    dispatch!(context.isa, _simd => for row in row_spans(context, surface) {
+    dispatch_as!(rows, context.isa, _simd => for row in row_spans(context, surface) {
         for (plane, words) in planes.iter().zip(&mut words) {
             for (block, pixels) in blocks(plane, row.y).iter().zip(words.as_chunks_mut::<4>().0) {
                 let [left, right] = quad_row_lanes(row.y);

@@ -3,7 +3,7 @@
 //! A *block* is 4x4 pixels in one SIMD vector. A *plane* holds one 32-bit *word* of one sample, for all blocks of the
 //! tile.
 //!
-//! `dispatch!` runs an expression as compiled for `isa`, the chosen SIMD instruction set. `array_of!` is an unrolled
+//! `dispatch_as!` runs an expression as compiled for `isa`, the chosen SIMD instruction set. `array_of!` is an unrolled
 //! loop.
 
 use lanes::prelude::*;
@@ -21,7 +21,7 @@ pub fn resolve(
     source: &AttachmentBuffer,
     destination: &mut AttachmentBuffer,
 ) {
-    dispatch!(isa, simd => {
+    dispatch_as!(blocks, isa, simd => {
         let resolver = Resolver::new(format, mode, source.samples);
         let words = source.words;
         for block in 0..BLOCKS_PER_TILE {

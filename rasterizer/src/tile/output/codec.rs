@@ -3,15 +3,23 @@
 //! `Words` are 16 texels as stored, in up to four 32-bit words each. `Texels` are their R, G, B and A values, as bits.
 
 use lanes::prelude::*;
-use texels::codec::{self, Texels, Words, channel};
+use texels::codec::{self, Texels, Words};
 use texels::{FormatDescription, NumericFormat};
 
 /// The conversions of one format.
 pub trait TexelCodec: Copy {
+    /// Whether values are known to lie in 0..=1, and to give their texel back when they are encoded.
+    const IS_UNORM: bool = false;
+
     /// The number of 32-bit words per texel.
     fn words(self) -> usize;
     fn decode<S: Simd>(self, words: Words<S>) -> Texels<S>;
     fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S>;
+    /// [`Self::encode`] for values that are neither negative nor NaN.
+    #[inline(always)]
+    fn encode_nonnegative<S: Simd>(self, texels: Texels<S>) -> Words<S> {
+        self.encode(texels)
+    }
     /// Clamps a blend operand to the range of a normalized format. Other formats leave it unchanged.
     fn clamp<S: Simd>(self, value: F32<S>) -> F32<S>;
 }
@@ -46,20 +54,17 @@ impl TexelCodec for AnyFormat {
     }
 }
 
-/// The fast codec for RGBA8 and BGRA8 UNORM, the usual swapchain formats.
+/// The fast codec for RGBA8 UNORM, and with red and blue swapped for BGRA8: the usual swapchain formats.
 #[derive(Clone, Copy)]
-pub struct Rgba8 {
-    /// The bit offset of each of R, G, B and A.
-    offsets: [u32; 4],
-}
+pub struct Rgba8;
 
 impl Rgba8 {
-    pub const RGBA: Rgba8 = Rgba8 { offsets: [0, 8, 16, 24] };
-    pub const BGRA: Rgba8 = Rgba8 { offsets: [16, 8, 0, 24] };
-    const MAX: u32 = u8::MAX as u32;
+    const MAX: f32 = u8::MAX as f32;
 }
 
 impl TexelCodec for Rgba8 {
+    const IS_UNORM: bool = true;
+
     #[inline(always)]
     fn words(self) -> usize {
         1
@@ -69,16 +74,19 @@ impl TexelCodec for Rgba8 {
     /// exact for 0 and 255.
     #[inline(always)]
     fn decode<S: Simd>(self, [word, ..]: Words<S>) -> Texels<S> {
-        array_of!(4, c => {
-            let byte = (word >> self.offsets[c] & Rgba8::MAX).as_i32();
-            (byte.to_float::<F32<S>>() * (1.0 / Rgba8::MAX as f32)).as_u32()
-        })
+        array_of!(4, c => (lanes::byte(word, c as u32).as_i32().to_float::<F32<S>>() * (1.0 / Rgba8::MAX)).as_u32())
     }
 
     #[inline(always)]
     fn encode<S: Simd>(self, texels: Texels<S>) -> Words<S> {
-        let [r, g, b, a] =
-            array_of!(4, c => channel::float_to_unorm(texels[c].as_f32(), Rgba8::MAX) << self.offsets[c]);
+        self.encode_nonnegative(array_of!(4, c => exact::max(texels[c].as_f32(), 0.0).as_u32()))
+    }
+
+    #[inline(always)]
+    fn encode_nonnegative<S: Simd>(self, texels: Texels<S>) -> Words<S> {
+        let [r, g, b, a] = array_of!(4, c => {
+            exact::round_to_i32_in_range(exact::min(texels[c].as_f32(), 1.0) * Rgba8::MAX).as_u32() << (8 * c as u32)
+        });
         // Only the first word is used.
         [r | g | b | a; 4]
     }

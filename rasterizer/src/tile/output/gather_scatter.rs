@@ -21,7 +21,7 @@ const QUAD: usize = 4;
 /// Loads each lane's stored texel from the planes of one sample. `DUMMY_PIXEL` is the first index past the tile, so
 /// `% DUMMY_PIXEL`, here and below, changes no index: it lets the compiler drop bounds checks.
 pub fn gather(isa: Isa, batch: &FragmentBatch<'_>, planes: &[WordPlane], texels: &mut [LaneValues; 4]) {
-    dispatch!(isa, _simd => for (plane, words) in planes.iter().zip(texels) {
+    dispatch_as!(texels, isa, _simd => for (plane, words) in planes.iter().zip(texels) {
         let words = words.words_mut();
         let stored = cast_slice::<Vector, u32>(plane);
         for LaneSegment { partial, block } in segments(batch) {
@@ -61,7 +61,7 @@ pub fn scatter(isa: Isa, batch: &FragmentBatch<'_>, sample: u32, texels: &[LaneV
     } else {
         None
     };
-    dispatch!(isa, simd => for (plane, words) in planes.iter_mut().zip(texels) {
+    dispatch_as!(texels, isa, simd => for (plane, words) in planes.iter_mut().zip(texels) {
         let words = words.words();
         for LaneSegment { partial, block } in segments(batch) {
             let stored = cast_slice_mut::<Vector, u32>(plane);

@@ -14,11 +14,40 @@ use super::super::positions::FragmentPositions;
 use crate::primitive::PlaneEquation;
 use crate::{MAX_SAMPLES, Pipeline};
 
-/// Fills the register of one input that is not a varying. A built-in that nothing supplies is zero.
-pub fn fill(
+/// Fills the register of one input that is not a varying, in a batch that records the samples of each lane.
+pub fn fill_with_samples(
     context: &TileContext<'_>,
     pipeline: &Pipeline,
     batch: &FragmentBatch<'_>,
+    positions: &FragmentPositions,
+    slot: Slot,
+    register: &mut Register,
+) {
+    let has_samples_of_batch = pipeline.per_sample || pipeline.post_depth_coverage || pipeline.samples.count == 1;
+    match slot {
+        Slot::BuiltIn { built_in: BuiltIn::SampleId, .. } if pipeline.per_sample => {
+            register.0.copy_from_slice(&batch.sample.0[..VECTORS])
+        }
+        Slot::BuiltIn { built_in: BuiltIn::SamplePosition, component: axis @ (0 | 1) } if pipeline.per_sample => {
+            *register = Register::from_fn(|lane| sample_position(pipeline, batch.sample.words()[lane], axis as usize));
+        }
+        Slot::BuiltIn { built_in: BuiltIn::SampleMask, component: 0 } => match has_samples_of_batch {
+            true => register.0.copy_from_slice(&batch.coverage.0[..VECTORS]),
+            false => fill_rasterized_samples(context, pipeline, batch, positions, register),
+        },
+        _ => fill(context, pipeline, &batch.primitives, positions, slot, register),
+    }
+}
+
+fn sample_position(pipeline: &Pipeline, sample: u32, axis: usize) -> u32 {
+    pipeline.samples.offsets[sample as usize % MAX_SAMPLES].to_pixels()[axis].to_bits()
+}
+
+/// Like [`fill_with_samples`], without `SampleMask` and sample shading. A built-in that nothing supplies is zero.
+pub fn fill(
+    context: &TileContext<'_>,
+    pipeline: &Pipeline,
+    primitives: &[PackedPrimitive<'_>],
     positions: &FragmentPositions,
     slot: Slot,
     register: &mut Register,
@@ -33,9 +62,8 @@ pub fn fill(
         return;
     };
     let axis = component as usize;
-    let sample_of = |lane: usize| if pipeline.per_sample { batch.sample.words()[lane] } else { 0 };
     let mut fill_per_primitive = |value: &dyn Fn(&PackedPrimitive<'_>) -> u32| {
-        batch.primitives.iter().for_each(|packed| register.lanes_mut()[packed.lanes.clone()].fill(value(packed)));
+        primitives.iter().for_each(|packed| register.lanes_mut()[packed.lanes.clone()].fill(value(packed)));
     };
     match (built_in, axis) {
         (BuiltIn::FrontFacing, _) => fill_per_primitive(&|packed| packed.primitive.is_front.into()),
@@ -46,7 +74,7 @@ pub fn fill(
         (BuiltIn::FragCoord, 0) => register.0.copy_from_slice(&positions.x.0[..VECTORS]),
         (BuiltIn::FragCoord, 1) => register.0.copy_from_slice(&positions.y.0[..VECTORS]),
         (BuiltIn::FragCoord | BuiltIn::PointCoord, _) => {
-            for packed in &batch.primitives {
+            for packed in primitives {
                 let (origin, plane) = built_in_plane(pipeline, packed, built_in, axis);
                 dispatch!(context.isa, simd => for (step, values) in packed.steps(register).iter_mut().enumerate() {
                     let [dx, dy] = packed.offsets(simd, positions, step, origin);
@@ -54,17 +82,7 @@ pub fn fill(
                 });
             }
         }
-        (BuiltIn::SampleId, _) => *register = Register::from_fn(sample_of),
-        (BuiltIn::SamplePosition, 0 | 1) => {
-            let offset_of = |lane| pipeline.samples.offsets[sample_of(lane) as usize % MAX_SAMPLES];
-            *register = Register::from_fn(|lane| offset_of(lane).to_pixels()[axis].to_bits());
-        }
-        (BuiltIn::SampleMask, 0)
-            if pipeline.per_sample || pipeline.post_depth_coverage || pipeline.samples.count == 1 =>
-        {
-            register.0.copy_from_slice(&batch.coverage.0[..VECTORS]);
-        }
-        (BuiltIn::SampleMask, 0) => fill_rasterized_samples(context, pipeline, batch, positions, register),
+        (BuiltIn::SamplePosition, 0 | 1) => *register = Register::splat(sample_position(pipeline, 0, axis)),
         _ => *register = Register::ZERO,
     }
 }

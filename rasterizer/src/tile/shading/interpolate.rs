@@ -14,7 +14,7 @@ use lanes::prelude::*;
 use super::super::batch::{FragmentBatch, LaneValues, PackedPrimitive, STEP_LANES};
 use super::super::positions::FragmentPositions;
 use crate::pipeline::VaryingLink;
-use crate::primitive::{BarycentricPlanes, PlaneEquation};
+use crate::primitive::BarycentricPlanes;
 use crate::{Pipeline, Rect};
 
 /// Fills the interpolated and the flat inputs. `barycentrics` is scratch memory.
@@ -36,7 +36,7 @@ pub fn fill_varyings(
         } else {
             positions
         };
-        dispatch!(isa, simd => {
+        dispatch_as!(interpolated, isa, simd => {
             let mut are_finite = [false; BATCH];
             for (packed, are_finite) in batch.primitives.iter().zip(&mut are_finite) {
                 let planes = packed.barycentric_planes(pipeline);
@@ -48,10 +48,9 @@ pub fn fill_varyings(
         });
     }
     if !inputs.flat.is_empty() {
-        dispatch!(isa, _simd => for packed in &batch.primitives {
-            let provoking = packed.primitive.vertices[usize::from(packed.primitive.provoking)];
+        dispatch_as!(flat, isa, _simd => for packed in &batch.primitives {
             for varying in &inputs.flat {
-                packed.fill(&mut registers[varying.register], packed.chunk.vertices.float(provoking, varying.column));
+                packed.fill(&mut registers[varying.register], f32::from_bits(packed.flat_value(varying.column)));
             }
         });
     }
@@ -62,6 +61,17 @@ impl PackedPrimitive<'_> {
     pub fn barycentric_planes(&self, pipeline: &Pipeline) -> BarycentricPlanes {
         // `position[3]` is the column that holds the clip-space w.
         self.chunk.barycentric_planes(self.primitive, pipeline.shaders.built_ins.position[3].unwrap_or_default())
+    }
+
+    /// The bits of one column of the provoking vertex.
+    #[inline(always)]
+    pub fn flat_value(&self, column: usize) -> u32 {
+        self.chunk.vertices.word(self.primitive.vertices[usize::from(self.primitive.provoking)], column)
+    }
+
+    /// One column of each of the three vertices.
+    pub fn vertex_values(&self, column: usize) -> [f32; 3] {
+        self.primitive.vertices.map(|vertex| self.chunk.vertices.float(vertex, column))
     }
 
     /// The primitive's lanes of a register, rounded up to whole steps. Later primitives overwrite the extra lanes.
@@ -118,14 +128,10 @@ impl Barycentrics {
         positions: &FragmentPositions,
         perspective: bool,
     ) -> bool {
-        let PlaneEquation { a0: one_over_w, dadx, dady } = planes.one_over_w;
-        // If w is constant, as in 2D drawing, or the input is `NoPerspective`, no per-lane division is needed.
-        let is_affine = !perspective || (dadx == 0.0) & (dady == 0.0);
-        let sum = if is_affine {
-            let w = if perspective { [1.0 / one_over_w; 2] } else { planes.w };
-            self.store_barycentrics(simd, packed, planes, positions, Some(w))
-        } else {
-            self.store_barycentrics(simd, packed, planes, positions, None)
+        // Two calls, so that each loop is compiled without the other's case.
+        let sum = match planes.constant_w(perspective) {
+            Some(w) => self.store_barycentrics(simd, packed, planes, positions, Some(w)),
+            None => self.store_barycentrics(simd, packed, planes, positions, None),
         };
         packed.lanes.len() > STEP_LANES && sum.abs().simd_lt(f32::INFINITY).all_true()
     }
@@ -210,6 +216,6 @@ fn interpolate<S: Simd>(values: [f32; 3], barycentrics: [f32x8<S>; 2]) -> f32x8<
 
 /// Whether [`interpolate`] returns exactly `a0` for all finite barycentrics. Not so for -0.0, which may become +0.0.
 #[inline(always)]
-fn is_constant([a0, a1, a2]: [f32; 3]) -> bool {
+pub fn is_constant([a0, a1, a2]: [f32; 3]) -> bool {
     (a1 - a0 == 0.0) & (a2 - a0 == 0.0) & (a0.to_bits() != (-0f32).to_bits())
 }

@@ -21,7 +21,7 @@ pub struct FragmentOutputs<'a> {
 }
 
 impl<'a> FragmentOutputs<'a> {
-    fn get(self, slot: Slot) -> Option<&'a Register> {
+    pub fn get(self, slot: Slot) -> Option<&'a Register> {
         Some(&self.registers[self.program.output_index(slot)?])
     }
 }

@@ -4,15 +4,22 @@
 //! A *stamp* is the coverage of one primitive in one *block* of 4x4 pixels. A *batch* is up to 128 fragments that are
 //! shaded together, one per *lane*; `live` is the lanes in use, without helper lanes. A *probe* logs one pixel for
 //! debugging.
+//!
+//! Large primitives need no packing, and take the shorter way through [`whole_blocks`].
 
+mod block_inputs;
 mod built_ins;
 mod interpolate;
 mod late_tests;
+mod preshader;
+mod whole_blocks;
 
 use interpolate::Barycentrics;
 use lanes::prelude::*;
 use late_tests::FragmentOutputs;
 use spirv_interp::{Invocation, Machine, Runaway};
+pub use whole_blocks::BlockScratch;
+use whole_blocks::{BlockShader, find_large_primitive};
 
 use super::batch::{FragmentBatch, PackingRules};
 use super::block::{Coverage, Stamp, with_sample_count};
@@ -33,17 +40,24 @@ pub struct FragmentStage<'a> {
     context: TileContext<'a>,
     machine: &'a mut Machine,
     merger: &'a mut OutputMerger,
+    blocks: BlockShader<'a>,
     batch: FragmentBatch<'a>,
     positions: FragmentPositions,
     barycentrics: Barycentrics,
 }
 
 impl<'a> FragmentStage<'a> {
-    pub fn new(context: TileContext<'a>, machine: &'a mut Machine, merger: &'a mut OutputMerger) -> FragmentStage<'a> {
+    pub fn new(
+        context: TileContext<'a>,
+        machine: &'a mut Machine,
+        merger: &'a mut OutputMerger,
+        scratch: &'a mut BlockScratch,
+    ) -> FragmentStage<'a> {
         FragmentStage {
             context,
             machine,
             merger,
+            blocks: BlockShader::new(context, scratch),
             batch: FragmentBatch::new(),
             positions: FragmentPositions::default(),
             barycentrics: Barycentrics::default(),
@@ -66,8 +80,16 @@ impl<'a> FragmentStage<'a> {
             disjoint: pipeline.needs_disjoint_batches(),
             whole_pixels: pipeline.interlock == Some(Interlock::Pixel),
         };
+        // Queries and probes count and log lanes, which only packed batches keep track of.
+        let shades_whole_blocks = draw.counters.is_none() && draw.probe.is_none() && pipeline.shades_whole_blocks;
         for group in pending {
-            let stamps = stamps.get(group.stamps.clone());
+            let mut stamps = stamps.get(group.stamps.clone());
+            while shades_whole_blocks && let Some(large) = find_large_primitive(stamps, packing.whole_quads) {
+                self.pack(group, &stamps[..large.start], packing, buffers)?;
+                self.run_batch(draw, packing, buffers)?;
+                self.blocks.shade(group, &stamps[large.clone()], self.machine, buffers)?;
+                stamps = &stamps[large.end..];
+            }
             if !pipeline.per_sample {
                 self.pack(group, stamps, packing, buffers)?;
                 continue;
@@ -98,7 +120,9 @@ impl<'a> FragmentStage<'a> {
         loop {
             // `fill` returns the stamps that did not fit. The macro makes the sample count a constant, `SAMPLES`.
             stamps = with_sample_count!(packing.samples, SAMPLES => {
-                dispatch!(self.context.isa, simd => self.batch.fill::<_, SAMPLES>(simd, packing, group.chunk, stamps))
+                dispatch_as!(fill_batch, self.context.isa, simd => {
+                    self.batch.fill::<_, SAMPLES>(simd, packing, group.chunk, stamps)
+                })
             });
             if stamps.is_empty() {
                 return Ok(());
@@ -113,7 +137,7 @@ impl<'a> FragmentStage<'a> {
         packing: PackingRules,
         buffers: &mut TileBuffers,
     ) -> Result<(), Runaway> {
-        let FragmentStage { context, machine, merger, batch, positions, barycentrics } = self;
+        let FragmentStage { context, machine, merger, batch, positions, barycentrics, .. } = self;
         let pipeline = &*draw.pipeline;
         let isa = context.isa;
         let tile = context.position.rect();
@@ -123,14 +147,21 @@ impl<'a> FragmentStage<'a> {
         if pipeline.per_sample {
             batch.assign_sample_ids();
         }
-        let live = dispatch!(isa, simd => {
+        let live = dispatch_as!(positions, isa, simd => {
             positions.compute(simd, pipeline, batch, tile);
             batch.live(simd)
         });
         let registers = machine.inputs(program);
         interpolate::fill_varyings(isa, pipeline, batch, tile, positions, barycentrics, registers);
         for input in &pipeline.shaders.fragment_inputs.generated {
-            built_ins::fill(context, pipeline, batch, positions, input.slot, &mut registers[input.register]);
+            built_ins::fill_with_samples(
+                context,
+                pipeline,
+                batch,
+                positions,
+                input.slot,
+                &mut registers[input.register],
+            );
         }
         let probed = probe::in_tile(draw, context)
             .and_then(|probe| probe::ProbedInvocation::begin(probe, batch, positions, program, registers));
