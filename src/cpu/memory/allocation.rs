@@ -214,6 +214,24 @@ mod tests {
     }
 
     #[test]
+    fn freed_pages_are_reused_and_zero_again() {
+        // SAFETY: no window is used after its allocation is dropped.
+        let heap = Arc::new(unsafe { Heap::reclaiming() });
+        for size in [100_000, 3_000_000] {
+            let allocate = |size| heap.allocate(size, MemorySharing::Private, UndefinedContents::Zero).unwrap();
+            let first = allocate(size);
+            let address = first.memory().as_ptr();
+            for offset in [0, 70_001, size as usize - 1] {
+                assert!(first.memory().store(offset, 7u8));
+            }
+            drop(first);
+            let second = allocate(size + 1);
+            assert_eq!(second.memory().as_ptr(), address);
+            assert!(second.memory().to_vec() == vec![0; size as usize + 1]);
+        }
+    }
+
+    #[test]
     fn a_window_outlives_its_allocation_and_heap() {
         for size in [12, 1 << 16, 4 << 20] {
             let heap = Arc::<Heap>::default();

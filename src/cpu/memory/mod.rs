@@ -6,6 +6,7 @@ mod addresses;
 mod allocation;
 mod host_cache;
 mod pages;
+mod recycled;
 mod storage;
 mod suballocator;
 

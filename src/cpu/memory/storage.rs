@@ -12,6 +12,7 @@ use lanes::Memory;
 use platform::descriptors::{is_sealed, map_file, sealed_memory_file};
 use platform::memory::{discard_pages, map_pages, page_size, unmap_pages};
 
+use super::recycled::{self, RecycledPages};
 use super::suballocator::{MAX_RUN_BYTES, Suballocator};
 use crate::cpu::capabilities::limits::MEMORY_ALIGNMENT;
 use crate::headroom;
@@ -21,6 +22,7 @@ use crate::locking::lock;
 #[derive(Debug, Default)]
 pub struct StoragePool {
     suballocator: Mutex<Suballocator>,
+    recycled: Mutex<RecycledPages>,
     /// Whether dropped storage gives up its addresses, and not only its pages. A [`Memory`] has no lifetime, so that is
     /// safe only if the pool's owner promises to use none afterward.
     reclaims_addresses: bool,
@@ -38,8 +40,8 @@ pub struct Storage {
 enum StorageKind {
     /// Less than a page, from Rust's allocator.
     Allocator(Layout),
-    /// A run of consecutive pages, this many bytes long, from the suballocator.
-    Suballocation(usize),
+    /// A run of consecutive pages from the suballocator.
+    Suballocation,
     /// A mapping of its own, with its file if it can be shared.
     Mapping(Option<File>),
     /// Imported host memory, which the application owns.
@@ -51,17 +53,32 @@ impl StoragePool {
     ///
     /// No [`Memory`] may be used once its [`Storage`] is dropped.
     pub unsafe fn reclaiming() -> StoragePool {
-        StoragePool { suballocator: Mutex::default(), reclaims_addresses: true }
+        StoragePool { suballocator: Mutex::default(), recycled: Mutex::default(), reclaims_addresses: true }
     }
 
     /// Allocates `size` zeroed bytes. Whole pages cost nothing until they are touched.
     pub fn private(self: &Arc<Self>, size: usize) -> io::Result<Storage> {
+        self.reuse(size).map_or_else(|| self.allocate(size), Ok).or_else(|_| {
+            self.free_recycled();
+            self.allocate(size)
+        })
+    }
+
+    fn reuse(self: &Arc<Self>, size: usize) -> Option<Storage> {
+        let page_size = page_size();
+        let run = lock(&self.recycled).take(size.checked_next_multiple_of(page_size).filter(|_| size >= page_size)?)?;
+        recycled::clear(run, page_size);
+        let source = if size > MAX_RUN_BYTES { StorageKind::Mapping(None) } else { StorageKind::Suballocation };
+        Some(Storage { memory: run.window(0, size), source, pool: Arc::clone(self) })
+    }
+
+    fn allocate(self: &Arc<Self>, size: usize) -> io::Result<Storage> {
         if size > MAX_RUN_BYTES {
             return self.map(size, None);
         }
         let (start, source) = if size >= page_size() {
             let len = size.next_multiple_of(page_size());
-            (lock(&self.suballocator).allocate(len)?, StorageKind::Suballocation(len))
+            (lock(&self.suballocator).allocate(len)?, StorageKind::Suballocation)
         } else {
             let layout = Layout::from_size_align(size.max(1), MEMORY_ALIGNMENT as usize).expect("the size is small");
             // SAFETY: the layout is never empty.
@@ -107,6 +124,35 @@ impl StoragePool {
         let memory = unsafe { Memory::new(start, size) };
         Ok(Storage { memory, source: StorageKind::Mapping(file), pool: Arc::clone(self) })
     }
+
+    /// # Safety
+    ///
+    /// The run must be the whole pages of private storage of this pool, and nothing may use it any more.
+    unsafe fn free(&self, run: Memory) {
+        // SAFETY: guaranteed by the caller. The length tells where the run came from.
+        unsafe {
+            if run.len() > MAX_RUN_BYTES {
+                return unmap_pages(run.as_ptr(), run.len());
+            }
+            // Discarding does not zero pages that the application has locked, nor any on Windows.
+            if !discard_pages(run.as_ptr(), run.len()) {
+                run.fill(&[0]);
+            }
+            lock(&self.suballocator).free(run.as_ptr(), run.len());
+        }
+    }
+
+    fn free_recycled(&self) {
+        let runs = lock(&self.recycled).take_all();
+        // SAFETY: they were kept when their storage was dropped.
+        runs.into_iter().for_each(|run| unsafe { self.free(run) });
+    }
+}
+
+impl Drop for StoragePool {
+    fn drop(&mut self) {
+        self.free_recycled();
+    }
 }
 
 impl Storage {
@@ -126,7 +172,7 @@ impl Storage {
     /// Gives the physical pages back, and returns whether they now read as zeros. The addresses stay valid.
     pub fn discard(&self) -> bool {
         // SAFETY: we own these pages, and only windows refer to them.
-        matches!(self.source, StorageKind::Suballocation(_) | StorageKind::Mapping(_))
+        matches!(self.source, StorageKind::Suballocation | StorageKind::Mapping(_))
             && unsafe { discard_pages(self.memory.as_ptr(), self.memory.len()) }
     }
 }
@@ -142,14 +188,12 @@ impl Drop for Storage {
         unsafe {
             match self.source {
                 StorageKind::Allocator(layout) => std::alloc::dealloc(start, layout),
-                StorageKind::Suballocation(len) => {
-                    // Discarding does not zero pages that the application has locked, nor any on Windows.
-                    if !self.discard() {
-                        start.write_bytes(0, len);
-                    }
-                    lock(&self.pool.suballocator).free(start, len);
+                StorageKind::Suballocation | StorageKind::Mapping(None) => {
+                    let run = Memory::new(start, self.memory.len().next_multiple_of(page_size()));
+                    let evicted = lock(&self.pool.recycled).keep(run);
+                    evicted.into_iter().for_each(|run| self.pool.free(run));
                 }
-                StorageKind::Mapping(_) => unmap_pages(start, self.memory.len()),
+                StorageKind::Mapping(Some(_)) => unmap_pages(start, self.memory.len()),
                 StorageKind::Application => {}
             }
         }
