@@ -28,12 +28,12 @@ static uint32_t find_queue_family(void)
     die("no queue family does both graphics and compute");
 }
 
-void gpu_open(void)
+void gpu_open(const DeviceNeeds *needs)
 {
     VkApplicationInfo application = {
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
         .pApplicationName = "felsite-benches",
-        .apiVersion = VK_API_VERSION_1_0,
+        .apiVersion = needs->extension ? VK_API_VERSION_1_2 : VK_API_VERSION_1_0,
     };
     VkInstanceCreateInfo instance_info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
@@ -58,8 +58,17 @@ void gpu_open(void)
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
         .queueCreateInfoCount = 1,
         .pQueueCreateInfos = &queue_info,
+        .pNext = needs->extension_features,
+        .enabledExtensionCount = needs->extension != NULL,
+        .ppEnabledExtensionNames = &needs->extension,
+        .pEnabledFeatures = &needs->features,
     };
-    CHECK(vkCreateDevice(physical, &device_info, NULL, &gpu_device));
+    VkResult created = vkCreateDevice(physical, &device_info, NULL, &gpu_device);
+    if (created == VK_ERROR_FEATURE_NOT_PRESENT || created == VK_ERROR_EXTENSION_NOT_PRESENT) {
+        fputs("the device lacks a feature or an extension of this scene\n", stderr);
+        exit(EXIT_UNSUPPORTED);
+    }
+    CHECK(created);
     vkGetDeviceQueue(gpu_device, family, 0, &queue);
 
     VkCommandPoolCreateInfo pool_info = {
@@ -222,9 +231,9 @@ Image gpu_image(ImageInfo desc)
     Image image;
     VkImageCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-        .imageType = VK_IMAGE_TYPE_2D,
+        .imageType = desc.depth ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
         .format = desc.format,
-        .extent = {desc.width, desc.height, 1},
+        .extent = {desc.width, desc.height, desc.depth ? desc.depth : 1},
         .mipLevels = desc.levels,
         .arrayLayers = 1,
         .samples = desc.samples,
@@ -242,7 +251,7 @@ Image gpu_image(ImageInfo desc)
     VkImageViewCreateInfo view_info = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
         .image = image.handle,
-        .viewType = VK_IMAGE_VIEW_TYPE_2D,
+        .viewType = desc.depth ? VK_IMAGE_VIEW_TYPE_3D : VK_IMAGE_VIEW_TYPE_2D,
         .format = desc.format,
         .subresourceRange = {aspect, 0, desc.levels, 0, 1},
     };
@@ -251,12 +260,24 @@ Image gpu_image(ImageInfo desc)
     return image;
 }
 
-Image gpu_texture(VkFormat format, uint32_t size, uint32_t levels, const void *texels, size_t bytes)
+size_t texture_level_offset(TextureInfo info, uint32_t level)
 {
-    Image image = gpu_image((ImageInfo){format, size, size, levels, VK_SAMPLE_COUNT_1_BIT,
-                                        VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT});
+    size_t offset = 0;
+    for (uint32_t i = 0; i < level; i++) {
+        size_t side = info.size >> i, blocks = (side + info.block_size - 1) / info.block_size;
+        offset += blocks * blocks * (info.is_3d ? side : 1) * info.block_bytes;
+    }
+    return offset;
+}
+
+Image gpu_texture(TextureInfo info, const void *texels)
+{
+    uint32_t size = info.size, levels = info.levels;
+    Image image = gpu_image((ImageInfo){info.format, size, size, levels, VK_SAMPLE_COUNT_1_BIT,
+                                        VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT,
+                                        info.is_3d ? size : 0});
     size_t mark = gpu_mark();
-    Buffer staging = gpu_buffer(VK_BUFFER_USAGE_TRANSFER_SRC_BIT, bytes, texels);
+    Buffer staging = gpu_buffer(VK_BUFFER_USAGE_TRANSFER_SRC_BIT, texture_level_offset(info, levels), texels);
 
     VkCommandBuffer cmd = gpu_begin();
     VkImageMemoryBarrier barrier = {
@@ -270,16 +291,14 @@ Image gpu_texture(VkFormat format, uint32_t size, uint32_t levels, const void *t
     };
     vkCmdPipelineBarrier(cmd, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0,
                          0, NULL, 0, NULL, 1, &barrier);
-    VkDeviceSize offset = 0;
     for (uint32_t level = 0; level < levels; level++) {
         uint32_t side = size >> level;
         VkBufferImageCopy region = {
-            .bufferOffset = offset,
+            .bufferOffset = texture_level_offset(info, level),
             .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, level, 0, 1},
-            .imageExtent = {side, side, 1},
+            .imageExtent = {side, side, info.is_3d ? side : 1},
         };
         vkCmdCopyBufferToImage(cmd, staging.handle, image.handle, barrier.newLayout, 1, &region);
-        offset += side * side * 4;
     }
     barrier.srcAccessMask = barrier.dstAccessMask;
     barrier.oldLayout = barrier.newLayout;

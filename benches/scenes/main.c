@@ -7,8 +7,12 @@
 #include "picture.h"
 #include "scene.h"
 
-static const Scene *const SCENES[] = {&scene_ui,    &scene_mesh, &scene_texture, &scene_pbr, &scene_raymarch,
-                                      &scene_draws, &scene_msaa, &scene_compute, &scene_suite};
+static const Scene *const SCENES[] = {
+    &scene_ui,      &scene_mesh,    &scene_texture, &scene_pbr,   &scene_raymarch, &scene_draws,
+    &scene_msaa,    &scene_compute, &scene_suite,   &scene_cards, &scene_rgba8,    &scene_rgba16f,
+    &scene_rgba32f, &scene_volume,  &scene_bc1,     &scene_bc3,   &scene_bc7,      &scene_geometry,
+    &scene_feedback, &scene_tasks,  &scene_ordered, &scene_doubles, &scene_int64,
+};
 
 typedef struct {
     const Scene *scene;
@@ -129,7 +133,7 @@ static void measure(Options options, double process_start)
 {
     const Scene *scene = options.scene;
     shader_folder = options.shaders ? options.shaders : shaders_beside_program();
-    gpu_open();
+    gpu_open(&scene->needs);
     scene->create(options.scale);
     scene->frame(options.frames);
     scene->read_back();
