@@ -159,11 +159,7 @@ fn validate_indirect_draw(call: &CallContext, command_buffer: &CommandBuffer, bo
         }
         (true, IndirectKind::MeshTasks) => [&INDIRECT_COUNT_MESH_STRIDE, &MAX_MESHES_IN_BOUNDS, &MAX_MESHES_IN_BOUNDS],
     };
-    let size = match kind {
-        IndirectKind::NonIndexed => size_of::<vk::DrawIndirectCommand>(),
-        IndirectKind::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
-        IndirectKind::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
-    };
+    let size = kind.command_bytes();
 
     let is_usable = call.passes(|| validate_indirect_buffer(call, command_buffer, bound, &draw.commands));
     match &draw.count {

@@ -50,7 +50,8 @@ impl Gpu {
     }
 
     /// Makes the callback return `VK_TRUE`, which asks the driver to skip the call that it reported.
-    pub fn skip_invalid_calls(&self, skip: bool) {
-        self.messenger.log.skip_calls.store(skip, Ordering::Relaxed);
+    /// Returns whether it did so before.
+    pub fn skip_invalid_calls(&self, skip: bool) -> bool {
+        self.messenger.log.skip_calls.swap(skip, Ordering::Relaxed)
     }
 }

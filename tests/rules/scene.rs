@@ -338,7 +338,11 @@ impl<'a> Scene<'a> {
             commands.bind_shaders(&self.gpu.shader_objects(&self.shaders, layout, Default::default()));
             return;
         }
-        commands.bind(&self.try_pipeline().unwrap());
+        // The draw needs its pipeline, even one whose creation is reported.
+        let skips = self.gpu.skip_invalid_calls(false);
+        let pipeline = self.try_pipeline().unwrap();
+        self.gpu.skip_invalid_calls(skips);
+        commands.bind(&pipeline);
     }
 
     pub fn try_pipeline(&mut self) -> Result<Pipeline, vk::Result> {

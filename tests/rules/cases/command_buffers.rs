@@ -86,8 +86,11 @@ cases! {
         _ = unsafe { gpu.queue_submit2(gpu.queue, &[submit], vk::Fence::null()) };
         "vkQueueSubmit2"
     };
-    ["commandBuffer-cmdpool"] on [] =>
-        |s, v| from_pool(s, vk::CommandPoolCreateInfo::default().queue_family_index(v.pick(0, 1))).draw();
+    ["commandBuffer-cmdpool"] on [] => |s, v| {
+        // It is not submitted, as the queue is of family 0.
+        from_pool(s, vk::CommandPoolCreateInfo::default().queue_family_index(v.pick(0, 1))).record(|c| _ = c.draw(3));
+        "vkCmdDraw"
+    };
     ["videocoding"] on [khr::video_queue] => |s, v| {
         let s = s.then(cmd!(vkCmdBeginVideoCodingKHR(&vk::VideoBeginCodingInfoKHR::default())));
         if v.is_broken() { s } else { s.then(cmd!(vkCmdEndVideoCodingKHR(&vk::VideoEndCodingInfoKHR::default()))) }
