@@ -162,3 +162,17 @@ fn the_largest_point_and_the_widest_line_cover_their_area() {
         side as f32 * line_width
     );
 }
+
+#[test]
+fn the_widest_line_stays_in_its_viewport() {
+    let gpu = Gpu::new();
+    let target = gpu.image(Format::R8_UNORM, 16, 16).build();
+    let vertex = "void main() { gl_Position = vec4(gl_VertexIndex * 2 - 1, 0, 0, 1); }";
+    let pipeline = gpu.pipeline(vertex, WHITE).targets(&[&target]).topology(vk::PrimitiveTopology::LINE_LIST);
+    let pipeline = pipeline.with(|state| {
+        state.rasterization.line_width = gpu.properties.limits.line_width_range[1];
+        state.viewports[0].height = 8.0;
+    });
+    gpu.render(&Rendering::new(&[&target]), |commands| _ = commands.bind(&pipeline.build()).draw(2));
+    assert_eq!(gpu.download::<u8>(&target), [[255; 128], [0; 128]].concat());
+}

@@ -9,7 +9,7 @@ use crate::{FixedFunctionState, Rect, RenderTargets, Viewport};
 pub(crate) struct ViewportTransform {
     pub scale: [f32; 3],
     pub offset: [f32; 3],
-    /// The scissor, cut to the render area. Points and lines are limited only by it, and may leave the viewport.
+    /// The scissor, cut to the render area. It alone limits points and all but the widest lines.
     pub scissor: Rect,
     /// The intersection of `scissor` and the viewport. Limiting triangles to it replaces clipping at the sides.
     pub visible: Rect,

@@ -9,8 +9,12 @@ use glam::Vec2;
 
 use super::clip::{self, ClipVertex, ProjectedVertex};
 use super::{Setup, SourcePrimitive};
+use crate::pipeline::ViewportTransform;
 use crate::primitive::{BarycentricGradients, SUBPIXELS_PER_PIXEL, Shape, SubpixelPoint};
 use crate::{LineMode, LineStipple, MAX_LINE_WIDTH};
+
+/// Wider lines stop at the viewport's edge, as GPUs make all lines do. Stored golden images need these to cross it.
+const MAX_UNCONFINED_WIDTH: f32 = 64.0;
 
 impl Setup<'_> {
     /// Returns whether any of the line survived clipping.
@@ -26,6 +30,9 @@ impl Setup<'_> {
         }
         let lines = self.pipeline.state.rasterization.lines;
         let width = if lines.width >= 1.0 { lines.width.min(MAX_LINE_WIDTH) } else { 1.0 };
+        let viewport = ViewportTransform { scissor: source.viewport.visible, ..*source.viewport };
+        let source =
+            if width > MAX_UNCONFINED_WIDTH { &SourcePrimitive { viewport: &viewport, ..*source } } else { source };
         // A smooth line is one pixel wider, for the fringe in which it fades out.
         let outline = match lines.mode {
             LineMode::Rectangular => LineOutline::rectangle(from.point, to.point, width, Shape::Parallelogram),
