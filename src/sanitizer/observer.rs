@@ -11,7 +11,7 @@ use spirv_interp::{
 };
 
 use super::bounds::BoundsCheck;
-use super::hazards::ShaderAccesses;
+use super::hazards::{OwnWrites, ShaderAccesses};
 use super::races::{DeviceRaces, RunningWorkgroups};
 use super::shader_command::ShaderCommand;
 use super::undefined::{RecentStep, ShaderShadows};
@@ -61,6 +61,7 @@ impl ObservedCommand {
             shared: Arc::clone(self),
             stage: shader.stage,
             workgroups: RunningWorkgroups::default(),
+            own_writes: OwnWrites::default(),
             known_buffer: 0..0,
             recent_steps: Default::default(),
         })
@@ -77,6 +78,7 @@ struct ShaderObserver {
     shared: Arc<ObservedCommand>,
     stage: Stage,
     workgroups: RunningWorkgroups,
+    own_writes: OwnWrites,
     /// The addresses of the buffer that the latest access by device address was in.
     known_buffer: Range<u64>,
     /// For loads, and for stores.
@@ -87,7 +89,7 @@ impl Observer for ShaderObserver {
     fn access(&mut self, access: &Access<'_>, shader: &ShaderContext<'_>) {
         let ObservedCommand { command, accesses, finds_races, bounds, stages, .. } = &*self.shared;
         if let Some(accesses) = accesses {
-            accesses.observe(access, shader.stage);
+            accesses.observe(access, shader.stage, &mut self.own_writes);
         }
         if let Some(bounds) = bounds.as_ref().filter(|_| access.resource == Resource::DeviceAddress) {
             bounds.check_addresses(command, access, shader, &mut self.known_buffer);

@@ -115,7 +115,8 @@ fn feedback_predicates_and_query_results_are_accesses() {
         gpu.cmd_begin_query(handle, pool, 0, Default::default());
         commands.begin_rendering(&Rendering::new(&[&target])).bind(&pipeline);
         (feedback.cmd_bind_transform_feedback_buffers_ext)(handle, 0, 1, &captured.handle, &0, std::ptr::null());
-        (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 0, std::ptr::null(), std::ptr::null());
+        // Nothing need order the read of the counter before the write that ends the same capture.
+        (feedback.cmd_begin_transform_feedback_ext)(handle, 0, 1, &counter.handle, &0);
         commands.draw(3);
         (feedback.cmd_end_transform_feedback_ext)(handle, 0, 1, &counter.handle, &0);
         commands.end_rendering();

@@ -1,5 +1,6 @@
 //! Valid programs that tempt a false alarm, each beside the small change that makes it a hazard.
 
+use harness::vk::{AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 use harness::*;
 
 use crate::mutation::mutate;
@@ -57,6 +58,45 @@ fn only_the_attributes_of_indexed_vertices_count() {
         }
         commands.begin_rendering(&Rendering::new(&[&target])).bind(&pipeline).bind_vertices(&[&vertices]);
         commands.bind_indices(&gpu.buffer(&[5u16, 0, 2]), vk::IndexType::UINT16).draw_indexed(3).end_rendering();
+        commands.submit().unwrap();
+    });
+}
+
+#[test]
+fn a_shader_that_reads_back_its_own_store_needs_no_read_access() {
+    mutate(&sanitized().build(), |scene| {
+        let data = words(scene.gpu);
+        let commands = &scene.gpu.commands();
+        dispatch_on(commands, &data, "data[i] = i");
+        let write = (Stage::COMPUTE_SHADER, Access::SHADER_STORAGE_WRITE);
+        memory_barrier(commands, write, write);
+        let stored = if scene.keeps(RAW) { WORDS } else { WORDS - 1 };
+        dispatch_on(commands, &data, &format!("if (i < {stored}) data[i] = 1; barrier(); results[i] = data[i]"));
+        commands.submit().unwrap();
+    });
+}
+
+#[test]
+fn a_barrier_covers_every_slice_of_a_3d_image_without_maintenance9() {
+    let gpu = sanitized().without_extension(c"VK_KHR_maintenance9").build();
+    let image = gpu.image(RGBA, 4, 4).depth(4).flags(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE).build();
+    let range = vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+    let range = range.level_count(1).layer_count(1);
+    mutate(&gpu, |scene| {
+        let commands = &gpu.commands();
+        let clear = || unsafe {
+            gpu.cmd_clear_color_image(commands.handle, image.handle, image.layout, &Default::default(), &[range])
+        };
+        clear();
+        let barrier = vk::ImageMemoryBarrier2::default().image(image.handle).subresource_range(range);
+        let barrier = barrier.old_layout(image.layout).new_layout(image.layout);
+        let barrier = barrier.src_stage_mask(Stage::CLEAR).src_access_mask(Access::TRANSFER_WRITE);
+        let barriers = [barrier.dst_stage_mask(Stage::CLEAR).dst_access_mask(Access::TRANSFER_WRITE)];
+        if scene.keeps(WAW) {
+            let dependency = vk::DependencyInfo::default().image_memory_barriers(&barriers);
+            unsafe { gpu.cmd_pipeline_barrier2(commands.handle, &dependency) };
+        }
+        clear();
         commands.submit().unwrap();
     });
 }

@@ -64,6 +64,22 @@ fn variables_and_some_results_start_undefined() {
 }
 
 #[test]
+fn a_nan_is_defined_for_a_shader_that_asks_for_nans() {
+    let float_controls2 = r#"extensions = ["SPV_KHR_float_controls2"], capabilities = [6029],"#;
+    check_all("undefined", &[(UNDEFINED, ""), (VALID, float_controls2)], |gpu, requirements| {
+        let source = format!(
+            r#"#version 460
+            #extension GL_EXT_spirv_intrinsics : require
+            spirv_instruction({requirements} set = "GLSL.std.450", id = 31) float root(float x);
+            layout(binding = 0) buffer Data {{ float x; }};
+            void main() {{ x = root(x); }}"#
+        );
+        let words = compile(vk::ShaderStageFlags::COMPUTE, &source, &["--target-env=vulkan1.2"]);
+        gpu.compute(words, &[Descriptor::storage(&gpu.buffer(&[-1f32]))], 1);
+    });
+}
+
+#[test]
 fn a_finding_tells_where_the_value_came_from() {
     let gpu = sanitized("undefined").build();
     dispatch(&gpu, "uint total;\nresults[g] = total");

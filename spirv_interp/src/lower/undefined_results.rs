@@ -3,7 +3,7 @@
 //!
 //! Where all GPUs give an infinity, as for `log(0)`, the result counts as defined.
 
-use spirv::{GlslStd450Op as Glsl, Op};
+use spirv::{FPFastMathMode as FastMath, GlslStd450Op as Glsl, Op};
 
 use super::context::{LoweredValue, Lowering};
 use super::number::{Extend, Number};
@@ -87,7 +87,7 @@ impl Lowering<'_> {
                 (SecondIsTooLarge, "a shift by the width of its type or more")
             }
             Op::ExtInst if self.module.is_glsl(instruction.operand(2)?) => {
-                match instruction.enumerant(3, Glsl::from_u32)? {
+                let outside = match instruction.enumerant(3, Glsl::from_u32)? {
                     Glsl::Pow => (FirstIsBelow(0.0), "pow of a negative number"),
                     Glsl::Sqrt | Glsl::InverseSqrt => (FirstIsBelow(0.0), "the square root of a negative number"),
                     Glsl::Log | Glsl::Log2 => (FirstIsBelow(0.0), "the logarithm of a negative number"),
@@ -96,7 +96,12 @@ impl Lowering<'_> {
                         (FirstIsBeyondOne, "asin, acos or atanh of a number outside [-1, 1]")
                     }
                     _ => return Ok(None),
+                };
+                // These results are NaN, which is a defined value for a shader that asks for NaNs to be respected.
+                if !self.fast_math_mode(instruction)?.intersects(FastMath::NOT_NAN | FastMath::FAST) {
+                    return Ok(None);
                 }
+                outside
             }
             _ => return Ok(None),
         }))

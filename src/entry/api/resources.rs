@@ -13,6 +13,7 @@ use super::resource_limits::image_limits;
 use crate::cpu;
 use crate::entry::abi::*;
 use crate::entry::objects::{Device, Lookup, check_limits};
+use crate::registry::khr;
 use crate::state::{
     Buffer, BufferRange, BufferView, ClearValue, Image, ImageView, LayoutTracker, Sampler, SubresourceRange,
     YcbcrConversion,
@@ -202,7 +203,9 @@ entry_points! {
         out: *mut vk::Image,
     ) -> vk::Result {
         require_headroom()?;
+        // A program may chain every feature that it queried, and leave the extension out to keep the old meaning.
         let has_slice_layouts = device.features.maintenance9
+            && device.extensions.contains(khr::maintenance9::NAME)
             && info.image_type == vk::ImageType::TYPE_3D
             && info.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE);
         let image = Image { has_slice_layouts, ..decode_image(info) };

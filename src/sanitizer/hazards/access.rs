@@ -65,6 +65,12 @@ impl Access {
         self.subpass.zip(other.subpass).is_some_and(|(ours, theirs)| ours.render_pass == theirs.render_pass)
     }
 
+    fn ends_feedback_resumed_by(&self, earlier: &Self) -> bool {
+        self.command.name == "vkCmdEndTransformFeedbackEXT"
+            && earlier.command.name == "vkCmdBeginTransformFeedbackEXT"
+            && self.subpass == earlier.subpass
+    }
+
     /// Whether this writes an attachment without reading it, in the render pass instance of `earlier`. The memory model
     /// then needs the earlier write to be available, but not visible.
     pub fn only_overwrites_attachment_after(&self, earlier: &Self) -> bool {
@@ -91,6 +97,8 @@ impl Access {
             (LayoutTransition, LayoutTransition) => self.timestamp.thread.agent != earlier.timestamp.thread.agent,
             (LayoutTransition, _) | (_, LayoutTransition) => true,
             (Atomic, Atomic) => false,
+            // The count that ends transform feedback is computed from the one that it resumed at.
+            (Plain, Plain) if self.ends_feedback_resumed_by(earlier) => false,
             // `renderpass-load-operations`, `renderpass-store-operations`
             (Load | Store, _) | (_, Load | Store) => !self.shares_render_pass_with(earlier),
             // Rasterization order. The pixels that a shader may read back are recorded apart, as plain writes.

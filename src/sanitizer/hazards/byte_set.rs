@@ -28,6 +28,16 @@ fn word_of(bytes: &Range<u16>, index: usize) -> u64 {
     from(bytes.start) & !from(bytes.end)
 }
 
+/// The runs of set bits, from the lowest.
+pub fn runs_of(mut word: u64) -> impl Iterator<Item = Range<u32>> {
+    std::iter::from_fn(move || {
+        let start = (word != 0).then_some(word.trailing_zeros())?;
+        let end = start + (word >> start).trailing_ones();
+        word &= u64::MAX.unbounded_shl(end);
+        Some(start..end)
+    })
+}
+
 /// From the first set bit to the last, among the words at `indices`.
 fn bounds_of(indices: Range<usize>, word: impl Fn(usize) -> u64) -> Option<Range<u16>> {
     let first = indices.clone().find(|&index| word(index) != 0)?;
@@ -112,13 +122,8 @@ impl PageMask {
     /// The runs of consecutive bytes, in order. Those of a bitmap break at each word.
     pub fn runs(&self) -> impl Iterator<Item = Range<usize>> {
         let words = self.bits.iter().flat_map(|bits| words_of(&self.bounds).map(|index| (index, bits[index])));
-        let runs = words.flat_map(|(index, mut word)| {
-            std::iter::from_fn(move || {
-                let start = (word != 0).then_some(word.trailing_zeros())?;
-                let end = start + (word >> start).trailing_ones();
-                word &= u64::MAX.unbounded_shl(end);
-                Some(64 * index + start as usize..64 * index + end as usize)
-            })
+        let runs = words.flat_map(|(index, word)| {
+            runs_of(word).map(move |run| 64 * index + run.start as usize..64 * index + run.end as usize)
         });
         runs.chain(self.bits.is_none().then(|| self.bounds.start.into()..self.bounds.end.into()))
     }

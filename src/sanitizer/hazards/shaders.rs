@@ -1,5 +1,6 @@
 //! Adds the accesses that instrumented shaders report to those of their command.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags2 as Types, PipelineStageFlags2};
@@ -8,6 +9,7 @@ use spirv_interp::{Access, AccessKind, DescriptorLocation, Stage};
 use super::access::Operation;
 use super::byte_set::ByteSet;
 use super::collector::{AccessedBytes, CommandAccesses};
+use super::own_writes::OwnWrites;
 use super::resource::Resource;
 
 /// The descriptors that a command's shaders can reach.
@@ -24,7 +26,7 @@ pub struct ShaderAccesses {
 
 impl ShaderAccesses {
     #[inline]
-    pub fn observe(&self, access: &Access<'_>, stage: Stage) {
+    pub fn observe(&self, access: &Access<'_>, stage: Stage, own_writes: &mut OwnWrites) {
         let location = match access.resource.descriptor() {
             Some(DescriptorLocation { set, binding, element }) => [set, binding, element],
             None if access.resource == spirv_interp::Resource::DeviceAddress => [u32::MAX; 3],
@@ -33,7 +35,11 @@ impl ShaderAccesses {
         // The program holds each file's name at an address of its own.
         let source = access.source.map(|source| (source.file.as_ptr().addr(), source.line));
         let key = (stage as u8, access.kind, operation(access), location, source);
-        self.accesses.add_from_shader(key, || self.describe(access, stage), |bytes| insert_lanes(bytes, access));
+        self.accesses.add_from_shader(
+            key,
+            || self.describe(access, stage),
+            |bytes| insert_lanes(bytes, access, own_writes),
+        );
     }
 
     fn describe(&self, access: &Access<'_>, stage: Stage) -> Option<AccessedBytes> {
@@ -68,9 +74,20 @@ fn operation(access: &Access<'_>) -> Operation {
 }
 
 #[inline]
-fn insert_lanes(bytes: &mut ByteSet, access: &Access<'_>) {
-    let start = access.memory.as_ptr().addr() as u64;
-    access.for_each_range(|range| bytes.insert_small(start + range.start as u64, range.len().max(1) as u64));
+fn insert_lanes(bytes: &mut ByteSet, access: &Access<'_>, own_writes: &mut OwnWrites) {
+    let base = access.memory.as_ptr().addr() as u64;
+    let mut insert = |addresses: Range<u64>| bytes.insert_small(addresses.start, addresses.end - addresses.start);
+    access.for_each_range(|range| {
+        let addresses = base + range.start as u64..base + range.end.max(range.start + 1) as u64;
+        match access.kind {
+            AccessKind::Read => own_writes.for_each_gap(addresses, &mut insert),
+            AccessKind::Write => {
+                own_writes.insert(addresses.clone());
+                insert(addresses);
+            }
+            AccessKind::AtomicLoad | AccessKind::AtomicUpdate => insert(addresses),
+        }
+    });
 }
 
 fn pipeline_stage(stage: Stage) -> PipelineStageFlags2 {

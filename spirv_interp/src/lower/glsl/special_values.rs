@@ -35,7 +35,7 @@ impl Lowering<'_> {
     }
 
     /// The instruction's `FPFastMathMode`, or else the entry point's `FPFastMathDefault` for its type.
-    fn fast_math_mode(&self, instruction: Instruction<'_>) -> Result<FastMath> {
+    pub(in crate::lower) fn fast_math_mode(&self, instruction: Instruction<'_>) -> Result<FastMath> {
         if !self.module.capabilities.contains(&Capability::FloatControls2) {
             return Ok(FastMath::all());
         }
