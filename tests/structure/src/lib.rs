@@ -66,9 +66,10 @@ mod tests {
 
     use super::*;
 
-    const CRATE_ROOTS: [&str; 7] = [
+    const CRATE_ROOTS: [&str; 8] = [
         "platform/src/lib.rs",
         "lanes/src/lib.rs",
+        "bvh/src/lib.rs",
         "texels/src/lib.rs",
         "spirv_interp/src/lib.rs",
         "rasterizer/src/lib.rs",
