@@ -49,7 +49,7 @@ fn describe(options: &Options) -> Result<String> {
 
     let mut text = String::new();
     for entry in &entries {
-        text += &format!("{} shader {:?}\n", entry.stage, entry.name);
+        text += &format!("{} shader {:?}\n", entry.stage_name(), entry.name);
         text.extend(interface_lines(&module.reflect(entry)?).iter().map(|line| format!("  {line}\n")));
         let mut listings = module.listings(entry, spirv_interp::CompileOptions::new(Isa::best()))?;
         let passes: Vec<_> = listings.iter().map(|listing| listing.after).collect();

@@ -244,6 +244,8 @@ impl<'a> InvocationState<'a> {
             Op::Subgroup(SubgroupOp::Ballot(_)) => operands[0] >> u32::BITS.saturating_sub(signature.subgroup_size),
             // The evaluator replays an invocation that has already printed and been counted.
             Op::Debug(_) => 0,
+            // It keeps no traversals, so every ray misses.
+            Op::Ray(_) => 0,
             Op::Extract(index) => self.results[usize::from(index)],
             // A demoted invocation is a helper: it keeps running, but has no side effects.
             op if op.has_side_effect() && self.evaluation.discarded => {

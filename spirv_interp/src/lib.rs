@@ -43,6 +43,7 @@ mod observer;
 mod optimize;
 mod options;
 mod printf;
+mod rays;
 mod reflect;
 mod resources;
 mod semantics;
@@ -50,6 +51,7 @@ mod specialize;
 mod termination;
 mod to_ssa;
 
+pub use bvh;
 pub use compile::Listing;
 pub use coverage::{Coverage, LineCoverage};
 #[allow(deprecated)]
@@ -65,6 +67,7 @@ pub use mesh::*;
 pub use module::Module;
 pub use observer::*;
 pub use options::*;
+pub use rays::*;
 pub use reflect::{AtomicUse, Demands};
 pub use resources::*;
 pub use semantics::POISON_WORD;

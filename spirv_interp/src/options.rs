@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use lanes::{BATCH, Isa, LANES};
+use spirv::ExecutionModel;
 
 use crate::Slot;
 
@@ -42,16 +43,56 @@ impl fmt::Display for Stage {
     }
 }
 
+/// A stage of a ray tracing pipeline. Its [`Stage`] is [`Stage::Compute`], with workgroups of one invocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum RayStage {
+    RayGeneration,
+    Intersection,
+    AnyHit,
+    ClosestHit,
+    Miss,
+    Callable,
+}
+
+impl RayStage {
+    pub(crate) fn for_model(model: ExecutionModel) -> Option<Self> {
+        Some(match model {
+            ExecutionModel::RayGenerationKHR => Self::RayGeneration,
+            ExecutionModel::IntersectionKHR => Self::Intersection,
+            ExecutionModel::AnyHitKHR => Self::AnyHit,
+            ExecutionModel::ClosestHitKHR => Self::ClosestHit,
+            ExecutionModel::MissKHR => Self::Miss,
+            ExecutionModel::CallableKHR => Self::Callable,
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for RayStage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::RayGeneration => "ray generation",
+            Self::Intersection => "intersection",
+            Self::AnyHit => "any-hit",
+            Self::ClosestHit => "closest hit",
+            Self::Miss => "miss",
+            Self::Callable => "callable",
+        })
+    }
+}
+
 /// The subgroup size of a shader that asks for none: one SIMD vector.
 pub const DEFAULT_SUBGROUP_SIZE: u32 = LANES as u32;
 /// The smallest subgroup, a quad, and the largest, a whole batch. Each power of two between them is supported.
 pub const SUBGROUP_SIZES: RangeInclusive<u32> = 4..=BATCH as u32;
 
-/// Values for specialization constants, by `SpecId`, and for the subgroup size.
+/// Values for specialization constants, by `SpecId`, for the subgroup size, and for the ray tracing stage.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Specialization {
     values: Vec<(u32, u64)>,
     subgroup_size: Option<u32>,
+    pub(crate) ray_stage: Option<RayStage>,
 }
 
 impl Specialization {
@@ -89,6 +130,21 @@ impl EntryPoint {
     /// The entry point `name` of `stage`, with every constant at its default.
     pub fn new(stage: Stage, name: &str) -> Self {
         Self { stage, name: name.to_owned(), specialization: Specialization::default() }
+    }
+
+    /// Makes this the entry point of the same name for a stage of a ray tracing pipeline.
+    pub fn for_ray_stage(mut self, stage: RayStage) -> Self {
+        self.specialization.ray_stage = Some(stage);
+        Self { stage: Stage::Compute, ..self }
+    }
+
+    pub fn ray_stage(&self) -> Option<RayStage> {
+        self.specialization.ray_stage
+    }
+
+    /// The name of its stage, such as `vertex` or `any-hit`.
+    pub fn stage_name(&self) -> String {
+        self.ray_stage().map_or_else(|| self.stage.to_string(), |stage| stage.to_string())
     }
 }
 

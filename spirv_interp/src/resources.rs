@@ -7,7 +7,7 @@ use std::fmt;
 use lanes::Memory;
 use texels::{Sampler, View};
 
-use crate::{DescriptorLocation, Invocation, ObservedShader, Observer, SourceLine, Stage, Usage};
+use crate::{DescriptorLocation, Invocation, ObservedShader, Observer, RayFault, SourceLine, Stage, Usage};
 
 /// The default of [`Resources::budget`]: about two seconds of one core.
 pub const DEFAULT_BUDGET: u64 = 1_500_000_000;
@@ -51,6 +51,16 @@ pub trait Resources: Send + Sync {
     fn addressed(&self, _address: u64) -> Option<AddressedMemory> {
         None
     }
+
+    /// The memory from a device address on, for a shader of `stage` to read an acceleration structure there. The
+    /// address comes from the shader, an instance, or the eight bytes of a descriptor's
+    /// [`inline_block`](Self::inline_block).
+    fn acceleration_structure(&self, _address: u64, _stage: Stage) -> Option<Memory> {
+        None
+    }
+
+    /// Called for an invalid ray or acceleration structure in a ray query.
+    fn ray_fault(&self, _fault: &RayFault) {}
 
     /// Called for an invalid access. Whether that is an error depends on the robustness features, which only the
     /// implementer of this trait knows.

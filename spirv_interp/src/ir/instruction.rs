@@ -6,8 +6,8 @@
 use std::fmt;
 
 use super::{
-    AddressSpace, Alu, Alu64, AtomicOp, Half64, ImageOp, ImageQuery, LocalId, MemoryAccess, PackedOp, Probe, Value,
-    Values,
+    AddressSpace, Alu, Alu64, AtomicOp, Half64, ImageOp, ImageQuery, LocalId, MemoryAccess, PackedOp, Probe, RayOp,
+    Value, Values,
 };
 
 /// A built-in that the machine supplies, and that is uniform across a batch.
@@ -97,6 +97,7 @@ pub(crate) enum Op {
     Barrier,
     /// A memory barrier for device memory.
     Fence,
+    Ray(RayOp),
     /// Only in a shader that is instrumented for the sanitizer.
     Probe(Probe),
     /// Only in predicated SSA, the later form of the IR, in which execution masks replace branches.
@@ -174,6 +175,7 @@ impl Op {
     pub fn has_side_effect(self) -> bool {
         match self {
             Op::Probe(probe) => probe.has_side_effect(),
+            Op::Ray(op) => op.has_side_effect(),
             Op::Store(access) => !matches!(access.space, AddressSpace::Local(_)),
             Op::Image(image) => image.writes(),
             Op::Debug(_) => true,
@@ -211,6 +213,7 @@ impl Op {
     pub fn result_count(self) -> usize {
         match self {
             Op::Probe(probe) => probe.result_count(),
+            Op::Ray(op) => op.result_count(),
             Op::Image(image) => image.result_count(),
             Op::Atomic(..) | Op::Alu64Pair(_) => 2,
             Op::Load(access) => access.components.into(),

@@ -35,6 +35,9 @@ const SUPPORTED: &[Capability] = &[
     InputAttachmentArrayDynamicIndexing, InputAttachmentArrayNonUniformIndexing, UniformTexelBufferArrayDynamicIndexing,
     UniformTexelBufferArrayNonUniformIndexing, StorageTexelBufferArrayDynamicIndexing,
     StorageTexelBufferArrayNonUniformIndexing,
+    // Rays
+    RayQueryKHR, RayQueryPositionFetchKHR, RayTracingKHR, RayTracingPositionFetchKHR, RayTraversalPrimitiveCullingKHR,
+    RayCullMaskKHR,
     // Others
     ShaderClockKHR, ExpectAssumeKHR,
 ];

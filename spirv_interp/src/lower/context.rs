@@ -9,7 +9,7 @@ use super::builder::Builder;
 use super::image_instruction::TexelPointer;
 use super::pointer::{IndexCheck, Pointer};
 use super::types::TypeTable;
-use super::variables::{StageIo, Variable};
+use super::variables::{RayVariables, StageIo, Variable};
 use crate::error::{Result, ensure};
 use crate::ir::{self, Signature, Value, Values};
 use crate::module::{EntryPointDeclaration, Id, Instruction, Line, Module};
@@ -28,6 +28,7 @@ pub(crate) struct Lowering<'m> {
     pub(super) definitions: FxHashMap<Id, Definition>,
     pub(super) builder: Builder,
     pub(super) io: StageIo,
+    pub(super) rays: RayVariables,
     /// The checks that pointers refer to, for the sanitizer.
     pub(super) index_checks: Vec<IndexCheck>,
     /// Whether the entry point's workgroup variables are blocks with an explicit layout. Either all are, or none is.

@@ -163,7 +163,7 @@ impl<'m> Lowering<'m> {
                     self.builder.emit(ir::Op::Demote, &[]);
                     self.builder.end_block(Terminator::Exit);
                 }
-                Op::EmitMeshTasksEXT => {
+                Op::EmitMeshTasksEXT | Op::IgnoreIntersectionKHR | Op::TerminateRayKHR => {
                     self.lower_instruction(instruction)?;
                     self.builder.end_block(Terminator::Exit);
                 }

@@ -58,6 +58,7 @@ impl<'m> Lowering<'m> {
             definitions: Default::default(),
             builder: Default::default(),
             io: Default::default(),
+            rays: Default::default(),
             index_checks: Vec::new(),
             has_workgroup_blocks: false,
             fast_math_defaults: Default::default(),
@@ -180,6 +181,7 @@ impl<'m> Lowering<'m> {
         }
         self.allocate_stage_io()?;
         self.allocate_descriptors()?;
+        self.allocate_ray_variables()?;
         for variable in self.variables.clone() {
             match variable.class {
                 StorageClass::Private => drop(self.allocate_local(variable)?),
@@ -213,6 +215,7 @@ impl<'m> Lowering<'m> {
             let words = self.words(initializer)?;
             self.store(pointer, &words)?;
         }
+        self.number_ray_queries(variable, local)?;
         Ok(local)
     }
 

@@ -274,13 +274,21 @@ impl Lowering<'_> {
     }
 
     /// Appends the location of each word of the pointee, in the order of its scalarized value.
-    fn collect_word_locations(&mut self, pointer: Pointer, locations: &mut Vec<WordLocation>) -> Result<()> {
+    fn collect_word_locations(&mut self, mut pointer: Pointer, locations: &mut Vec<WordLocation>) -> Result<()> {
         // Counts toward the limit on a shader's size.
         self.builder.charge(1)?;
         let words = self.checked_word_count(pointer.pointee)?;
         let scalar = match *self.types.kind(pointer.pointee)? {
             TypeKind::Scalar(scalar) => Some(scalar),
             TypeKind::Pointer { .. } | TypeKind::Image(_) | TypeKind::Sampler | TypeKind::SampledImage(_) => None,
+            TypeKind::RayQuery => None,
+            TypeKind::AccelerationStructure => {
+                // Its descriptor is read like a uniform block that holds its address.
+                if pointer.layout == PointeeLayout::Descriptors {
+                    pointer.layout = PointeeLayout::EXPLICIT;
+                }
+                None
+            }
             _ => {
                 for index in 0..self.types.length(pointer.pointee)? {
                     let indexed = self.index_pointer(pointer, index.into())?;

@@ -39,6 +39,8 @@ mod number;
 mod pointer;
 mod precision;
 mod probes;
+mod ray_pipeline;
+mod ray_query;
 mod stage_io;
 mod subgroup;
 pub(crate) mod types;
@@ -63,6 +65,7 @@ pub(crate) fn lower(module: &Module, entry: &EntryPoint, wants_output: &dyn Fn(S
     // An entry point has no arguments, and no words of result.
     lowering.inline(lowering.entry.function, &[], 0).map_err(|error| lowering.with_source_line(error))?;
     lowering.write_outputs(wants_output);
+    lowering.return_payload()?;
     lowering.builder.end_block(Terminator::Exit);
     let mut scalar_ir = lowering.builder.finish(lowering.signature);
     nans::preserve_copied_floats(&mut scalar_ir);
@@ -101,6 +104,8 @@ impl Lowering<'_> {
                     Self::lower_subgroup,
                     Self::lower_geometry,
                     Self::lower_mesh,
+                    Self::lower_ray_query,
+                    Self::lower_ray_pipeline,
                 ];
                 for family in families {
                     if family(self, instruction)? == Handled::Yes {

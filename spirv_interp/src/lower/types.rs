@@ -76,6 +76,8 @@ pub(crate) enum TypeKind {
     Image(ImageType),
     Sampler,
     SampledImage(ImageType),
+    AccelerationStructure,
+    RayQuery,
     /// Void, a function type, or a type from an unsupported extension. Its values have no words.
     Other,
 }
@@ -211,6 +213,9 @@ impl TypeTable {
             // A pointer is two words. An image or a sampler is a one-word handle, and a sampled image is both.
             TypeKind::Pointer { .. } | TypeKind::SampledImage(_) => (2, 0),
             TypeKind::Image(_) | TypeKind::Sampler => (1, 0),
+            // An acceleration structure is its device address, and a ray query is its number.
+            TypeKind::AccelerationStructure => (2, 0),
+            TypeKind::RayQuery => (1, 0),
             TypeKind::Other => (0, 0),
         };
         if depth > MAX_NESTING {
@@ -292,6 +297,8 @@ impl TypeTable {
                 })
             }
             Op::TypeSampler => TypeKind::Sampler,
+            Op::TypeAccelerationStructureKHR => TypeKind::AccelerationStructure,
+            Op::TypeRayQueryKHR => TypeKind::RayQuery,
             Op::TypeSampledImage => TypeKind::SampledImage(self.image(instruction.operand(1)?)?),
             _ => TypeKind::Other,
         })

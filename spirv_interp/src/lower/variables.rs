@@ -88,3 +88,14 @@ pub(super) struct GeometryEmitState {
     /// One bit for each stream that is in the middle of a strip.
     pub open_strips: LocalId,
 }
+
+/// The state of the variables that ray tracing adds. Each pair is a local, and its size in words.
+#[derive(Default)]
+pub(super) struct RayVariables {
+    /// The ray queries that have been numbered.
+    pub query_count: u32,
+    /// The incoming payload or callable data, of which a valid shader has at most one.
+    pub payloads: Vec<(LocalId, u32)>,
+    /// The hit attributes that an intersection shader reports.
+    pub attributes: Option<(LocalId, u32)>,
+}

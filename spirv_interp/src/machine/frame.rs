@@ -11,6 +11,7 @@ use lanes::prelude::*;
 use super::active_vectors::ActiveVectors;
 use super::code::{ENTRY_MASK, MachineCode, Operand, PatternCacheSlot};
 use super::offset_pattern::OffsetPattern;
+use super::ray_state::RayState;
 use crate::ir::TRUE;
 
 /// Gives each operand of an instruction as a register, by its index. Operands past the last are zero.
@@ -38,6 +39,8 @@ pub(super) struct Frame {
     pub gather_scatter_cost: u64,
     /// Whether other frames run the rest of its workgroup, so that a barrier has to wait for them.
     pub waits_at_barriers: bool,
+    /// `None` until a shader has a ray instruction.
+    pub rays: Option<Box<RayState>>,
 }
 
 impl Frame {
@@ -76,6 +79,7 @@ impl Frame {
             pc: self.pc,
             non_helpers: self.non_helpers & lanes,
             waits_at_barriers: self.waits_at_barriers,
+            rays: self.rays.clone(),
             ..Frame::default()
         }
     }

@@ -10,7 +10,7 @@
 //! |---|---|---|
 //! | Code | `active_vectors`, `chain`, `code`, `invocation_layout`, `program` | the instruction set, threaded code, and the compiled program |
 //! | Host | `image_reads`, `host` | everything outside the registers: memory, descriptors, faults |
-//! | Frame data | `offset_pattern`, `frame` | the registers, scalars and masks of one batch |
+//! | Frame data | `offset_pattern`, `ray_state`, `frame` | the registers, scalars and masks of one batch |
 //! | Operations | `operations` | the slow instructions: loads, stores, atomics, images, long math functions |
 //! | Execution | `execution` | the dispatch loop, the per-draw prologue, the watchdog, the scheduling of workgroups, and the entry points |
 
@@ -25,6 +25,7 @@ mod invocation_layout;
 mod offset_pattern;
 pub(crate) mod operations;
 mod program;
+mod ray_state;
 
 pub use self::execution::{Batch, BoundShader, Machine};
 pub use self::image_reads::{ImageRead, ReadKind};

@@ -125,7 +125,7 @@ impl FunctionReader {
 fn is_terminator(op: Op) -> bool {
     use Op::*;
     matches!(op, Branch | BranchConditional | Switch | Return | ReturnValue | Kill | TerminateInvocation | Unreachable)
-        || op == EmitMeshTasksEXT
+        || matches!(op, EmitMeshTasksEXT | IgnoreIntersectionKHR | TerminateRayKHR)
 }
 
 fn positions_by_label(blocks: &[Block]) -> FxHashMap<Id, usize> {

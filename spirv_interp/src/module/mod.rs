@@ -30,7 +30,7 @@ pub(crate) use self::instruction::{Id, Instruction};
 use crate::coverage::Coverage;
 use crate::error::{BYTES_PER_WORD, Result, ensure};
 use crate::semantics::Semantics;
-use crate::{EntryPoint, Error, MAX_MODULE_WORDS, PixelRevision, SourceLine, Stage};
+use crate::{EntryPoint, Error, MAX_MODULE_WORDS, PixelRevision, RayStage, SourceLine, Stage};
 
 const HEADER_WORDS: usize = 5;
 /// SPIR-V 1.6, as `major << 16 | minor << 8`. The version is word 1 of the header.
@@ -60,6 +60,7 @@ pub struct Module {
 pub(crate) struct EntryPointDeclaration {
     /// `None` for an execution model that is not supported.
     stage: Option<Stage>,
+    pub ray_stage: Option<RayStage>,
     name: String,
     /// The result id of the entry point's `OpFunction`.
     pub function: Id,
@@ -123,7 +124,10 @@ impl Module {
 
     /// The entry points whose execution model is supported, with no specialization constants set.
     pub fn entry_points(&self) -> impl Iterator<Item = EntryPoint> {
-        self.entries.iter().filter_map(|entry| Some(EntryPoint::new(entry.stage?, &entry.name)))
+        self.entries.iter().filter_map(|entry| {
+            let entry_point = EntryPoint::new(entry.stage?, &entry.name);
+            Some(entry.ray_stage.into_iter().fold(entry_point, EntryPoint::for_ray_stage))
+        })
     }
 
     /// Runs a pass that reads the whole module, and fails if the process runs out of memory.
@@ -197,10 +201,13 @@ impl Module {
             }
             // Operands: execution model, function, name, interface variables.
             Op::EntryPoint => {
-                let stage = stage_for_model(instruction.enumerant(0, ExecutionModel::from_u32)?);
+                let model = instruction.enumerant(0, ExecutionModel::from_u32)?;
+                let ray_stage = RayStage::for_model(model);
+                let stage = stage_for_model(model).or(ray_stage.map(|_| Stage::Compute));
                 let (name, variables) = instruction.string(2);
                 self.entries.push(EntryPointDeclaration {
                     stage,
+                    ray_stage,
                     name,
                     function: instruction.operand(1)?,
                     variables: variables.to_vec(),
@@ -213,10 +220,17 @@ impl Module {
     }
 
     pub(crate) fn entry(&self, entry_point: &EntryPoint) -> Result<&EntryPointDeclaration> {
-        let found =
-            self.entries.iter().find(|entry| entry.stage == Some(entry_point.stage) && entry.name == entry_point.name);
+        let found = self.entries.iter().find(|entry| {
+            entry.stage == Some(entry_point.stage)
+                && entry.ray_stage == entry_point.ray_stage()
+                && entry.name == entry_point.name
+        });
         found.ok_or_else(|| {
-            Error::malformed(format!("there is no {} entry point named {:?}", entry_point.stage, entry_point.name))
+            Error::malformed(format!(
+                "there is no {} entry point named {:?}",
+                entry_point.stage_name(),
+                entry_point.name
+            ))
         })
     }
 

@@ -92,7 +92,7 @@ fn reflect_binding(lowering: &Lowering<'_>, variable: Variable, used: &VariableU
         TypeKind::Image(image) if image.dim == Dim::DimSubpassData => BindingKind::InputAttachment,
         TypeKind::Image(image) if image.storage => BindingKind::StorageImage,
         TypeKind::Image(_) => BindingKind::SampledImage,
-        TypeKind::Other => BindingKind::AccelerationStructure,
+        TypeKind::AccelerationStructure | TypeKind::Other => BindingKind::AccelerationStructure,
         _ if lowering.is_storage_buffer(variable)? => BindingKind::StorageBuffer,
         _ => BindingKind::UniformBuffer,
     };

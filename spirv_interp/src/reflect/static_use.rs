@@ -177,7 +177,9 @@ impl UseAnalysis<'_> {
             Op::Phi => {
                 instruction.operands_from(2).iter().step_by(2).for_each(|&source| self.propagate(source, result))
             }
-            Op::BranchConditional | Op::Switch | Op::Kill | Op::TerminateInvocation => self.is_unconditional = false,
+            Op::BranchConditional | Op::Switch | Op::Kill | Op::TerminateInvocation | Op::ReportIntersectionKHR => {
+                self.is_unconditional = false
+            }
             Op::Load if self.lowering.types.is_descriptor(operand(0)?) => self.propagate(operand(2)?, result),
             // Arguments: image, sampler.
             Op::SampledImage => {

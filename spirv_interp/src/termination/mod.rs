@@ -160,13 +160,16 @@ fn is_coherent(op: Op) -> bool {
 
 /// Whether it changes anything that [`input_of`] counts.
 fn writes_state(op: Op) -> bool {
-    matches!(op, Op::Store(_) | Op::Atomic(..) | Op::FillLocal(..) | Op::Demote) || op.writes_device_memory()
+    matches!(op, Op::Store(_) | Op::Atomic(..) | Op::FillLocal(..) | Op::Demote | Op::Ray(_))
+        || op.writes_device_memory()
 }
 
-/// False for a clock, and for derivatives, which can read the registers of inactive lanes.
+/// False for a clock, for rays, whose state is in no register, and for derivatives, which can read the registers of
+/// inactive lanes.
 fn is_predictable(op: Op) -> bool {
     match op {
         Op::SystemValue(system_value) => !system_value.is_clock(),
+        Op::Ray(_) => false,
         Op::Alu(op) => !op.is_derivative(),
         Op::Image(image) => !image.takes_derivatives(),
         _ => true,

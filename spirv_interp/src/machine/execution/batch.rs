@@ -12,7 +12,7 @@ use super::resident::Resident;
 use super::watchdog::Watchdog;
 use crate::machine::host::{BorrowedMemory, Host, Observation};
 use crate::machine::image_reads::{ImageRead, ReadRecorder};
-use crate::{Invocation, Program, Records, Resources, Runaway, Uniforms};
+use crate::{Invocation, Program, RayContext, Records, Resources, Runaway, Uniforms};
 
 /// A program with everything that it reads besides its inputs.
 #[derive(Clone, Copy)]
@@ -68,7 +68,18 @@ impl Machine {
 
     /// Runs one batch, and returns the lanes that were not discarded.
     pub fn run(&mut self, shader: BoundShader<'_>, batch: Batch<'_>) -> Result<Mask, Runaway> {
-        self.run_with(shader, batch, None)
+        self.run_with(shader, batch, None, None).map(|(lanes, _)| lanes)
+    }
+
+    /// Runs one batch of a shader of a ray tracing pipeline. Returns its work, in the units of its budget, without that
+    /// of the shaders that it called.
+    pub fn run_ray_shader(
+        &mut self,
+        shader: BoundShader<'_>,
+        batch: Batch<'_>,
+        context: &dyn RayContext,
+    ) -> Result<u64, Runaway> {
+        self.run_with(shader, batch, None, Some(context)).map(|(_, work)| work)
     }
 
     /// Like [`Self::run`], and also returns what `lane` read from images, in order.
@@ -80,7 +91,7 @@ impl Machine {
         lane: usize,
     ) -> Result<(Mask, Vec<ImageRead>), Runaway> {
         let recorder = ReadRecorder { lane, reads: Default::default() };
-        Ok((self.run_with(shader, batch, Some(&recorder))?, recorder.reads.into_inner()))
+        Ok((self.run_with(shader, batch, Some(&recorder), None)?.0, recorder.reads.into_inner()))
     }
 
     fn run_with(
@@ -88,7 +99,8 @@ impl Machine {
         shader: BoundShader<'_>,
         batch: Batch<'_>,
         recorder: Option<&ReadRecorder>,
-    ) -> Result<Mask, Runaway> {
+        ray_context: Option<&dyn RayContext>,
+    ) -> Result<(Mask, u64), Runaway> {
         let BoundShader { program, uniforms, resources } = shader;
         let lanes = if program.info.derivatives { batch.lanes.whole_quads() } else { batch.lanes };
         self.batch.start(&program.code, &uniforms.words, lanes, batch.lanes);
@@ -98,6 +110,7 @@ impl Machine {
             Host::new(&program.signature, resources, batch.identify, BorrowedMemory { records, shared: &mut [] });
         host.deferred_faults = &uniforms.deferred_faults;
         host.recorder = recorder;
+        host.ray_context = ray_context;
         host.observation = observation.as_deref();
         let mut watchdog = Watchdog::new(program, resources);
         while self.batch.run(program, &mut host, &mut watchdog)? != Suspension::Finished {
@@ -111,7 +124,7 @@ impl Machine {
         if let Some(observation) = &observation {
             self.coverage_shadows = observation.borrow_mut().coverage.take();
         }
-        Ok(self.batch.frame.non_helpers)
+        Ok((self.batch.frame.non_helpers, host.work_done))
     }
 
     /// After a run of an instrumented fragment shader, the [`shadow`](crate::shadow) of what decided each fragment's

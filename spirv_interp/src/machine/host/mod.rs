@@ -14,6 +14,7 @@ mod image_access;
 mod observation;
 mod print;
 mod probe_support;
+mod rays;
 
 use std::cell::{Cell, RefCell};
 use std::sync::LazyLock;
@@ -32,7 +33,7 @@ use crate::ir::{
     Address, AddressSpace, AtomicOp, DescriptorHandle, Half64, ImageQuery, MemoryAccess, Op, Probe, Signature,
     SystemValue, join_words, split_words,
 };
-use crate::{AddressedMemory, DescriptorLocation, Fault, FaultKind, Invocation, Records, Resources};
+use crate::{AddressedMemory, DescriptorLocation, Fault, FaultKind, Invocation, RayContext, Records, Resources};
 
 /// The source line (an index into `Signature::lines`) and the lane that an access is made for, to be named in a fault.
 #[derive(Clone, Copy)]
@@ -74,6 +75,8 @@ pub(crate) struct Host<'a> {
     pub(super) recorder: Option<&'a ReadRecorder>,
     /// What the probes of an instrumented shader work with.
     pub observation: Option<&'a RefCell<Observation>>,
+    /// The caller of a ray tracing shader.
+    pub ray_context: Option<&'a dyn RayContext>,
     /// The index of the running batch, among those that its workgroup spans.
     pub batch: usize,
     buffers: BufferCache<'a>,
@@ -106,6 +109,7 @@ impl<'a> Host<'a> {
             suppress_next_fault: Cell::new(false),
             recorder: None,
             observation: None,
+            ray_context: None,
             batch: 0,
             buffers: BufferCache::default(),
             last_addressed: Cell::new(None),

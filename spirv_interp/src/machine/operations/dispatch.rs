@@ -91,6 +91,7 @@ impl Frame {
                     Register([Vector::of(lane_indices(lanes::baseline())); VECTORS])
             }
             (Op::Subgroup(op), _) => self.execute_subgroup(op, instruction, host.signature.subgroup_size as usize),
+            (Op::Ray(op), _) => self.execute_ray(isa, op, instruction, host),
             (Op::Debug(op), _) => self.execute_debug(op, instruction, executing, host),
             (Op::FillLocal(_, word), _) => {
                 for register in &mut self.registers[instruction.local.start as usize..instruction.local.end as usize] {

@@ -14,6 +14,7 @@ mod locals;
 mod math;
 mod memory;
 mod probes;
+mod rays;
 mod record_reads;
 mod single_lane;
 mod subgroups;
