@@ -643,7 +643,7 @@ pub mod rules {
         }
 
         /// No rule has more owners than there are draws and dispatches.
-        const MAX_OWNERS: usize = 15;
+        const MAX_OWNERS: usize = 18;
 
         static OWNER_NAMES: [[&str; MAX_OWNERS]; RULE_COUNT] = for_each_rule!(|index| owner_names(nth_rule(index)));
         static RULES: [Rule; RULE_COUNT] = for_each_rule!(|index| convert(nth_rule(index), &OWNER_NAMES[index]));

@@ -109,7 +109,9 @@ fn ycbcr_conversion_features(format: Format) -> Features {
 fn buffer_features(format: Format) -> Features {
     let is_uncompressed = matches!(format.encoding, FormatLayout::BitFields | FormatLayout::SharedExponent);
     let is_readable = is_uncompressed && format.is_color() && !requires_conversion(format);
+    let is_for_rays = super::position_formats::components(vk::Format::from_raw(format.raw())).is_some();
     features_if(is_readable, Features::VERTEX_BUFFER)
+        | features_if(is_for_rays, Features::ACCELERATION_STRUCTURE_VERTEX_BUFFER_KHR)
         | features_if(is_readable && (!is_64_bit(format) || has_atomics(format)), Features::UNIFORM_TEXEL_BUFFER)
         | features_if(has_stores(format), Features::STORAGE_TEXEL_BUFFER | STORAGE_WITHOUT_FORMAT)
         | features_if(has_atomics(format), Features::STORAGE_TEXEL_BUFFER_ATOMIC)

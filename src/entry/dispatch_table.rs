@@ -8,12 +8,14 @@ use crate::passthrough::{self, UnderlyingObject};
 use crate::registry::Command;
 
 const ENTRY_POINTS_BY_MODULE: &[&[ApiEntryPoint]] = &[
+    acceleration_structure::ENTRY_POINTS,
     command_pool::ENTRY_POINTS,
     commands::action::ENTRY_POINTS,
     commands::barrier::ENTRY_POINTS,
     commands::binding::ENTRY_POINTS,
     commands::dynamic_state::ENTRY_POINTS,
     commands::passthrough_only::ENTRY_POINTS,
+    commands::rays::ENTRY_POINTS,
     commands::rendering::ENTRY_POINTS,
     commands::scopes::ENTRY_POINTS,
     commands::transfer::ENTRY_POINTS,
@@ -32,6 +34,7 @@ const ENTRY_POINTS_BY_MODULE: &[&[ApiEntryPoint]] = &[
     physical_device::ENTRY_POINTS,
     pipeline::cache::ENTRY_POINTS,
     pipeline::create::ENTRY_POINTS,
+    pipeline::ray_tracing::ENTRY_POINTS,
     pipeline::shader::ENTRY_POINTS,
     pipeline::shader_object::ENTRY_POINTS,
     private_data::ENTRY_POINTS,

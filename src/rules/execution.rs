@@ -46,6 +46,8 @@ enum FaultKey {
     FirstInstance,
     MultiviewInstance,
     Indices,
+    /// A VUID's suffix, or the name of a mistake that has none.
+    Ray(&'static str),
 }
 
 impl ExecutionValidator {
@@ -110,7 +112,13 @@ impl ExecutionValidator {
         let Fault { stage, invocation, source, kind } = fault;
         let Some(call) = self.call_in_shader(command, *stage) else { return };
         // Most faults are repeats or are legal, and finding a line's text takes time.
-        let accessor = || format!("in the {stage} shader{}, {invocation}", self.locate(*stage, source.as_ref()));
+        let accessor = || {
+            format!(
+                "in the {} shader{}, {invocation}",
+                self.shaders().stage_name(*stage),
+                self.locate(*stage, source.as_ref())
+            )
+        };
         let verb = |write| if write { "wrote" } else { "read" };
         match *kind {
             FaultKind::OutOfBounds { descriptor, storage, write, offset, size } => {
@@ -185,17 +193,18 @@ impl ExecutionValidator {
         let Runaway { stage, budget } = *runaway;
         let name = self.locate(stage, None);
         let loops = self.describe_loops(stage, loops);
-        let found = format_args!("a {stage} shader{name} was still looping after {budget} units of work{loops}");
+        let stage_name = self.shaders().stage_name(stage);
+        let found = format_args!("a {stage_name} shader{name} was still looping after {budget} units of work{loops}");
         self.report_nontermination(command, stage, found);
     }
 
     /// Reports a loop that provably cannot end.
     pub fn report_endless_loop(&self, command: VuidSubject, stage: Stage, source: Option<&SourceLine>) {
-        let line = self.locate(stage, source);
+        let (name, line) = (self.shaders().stage_name(stage), self.locate(stage, source));
         self.report_nontermination(
             command,
             stage,
-            format_args!("a loop in the {stage} shader{line} cannot end: nothing changes that could make it exit"),
+            format_args!("a loop in the {name} shader{line} cannot end: nothing changes that could make it exit"),
         );
     }
 
@@ -325,6 +334,18 @@ impl ExecutionValidator {
             (robustness.uniform_buffers, [&UNIFORM_BOUNDS, &SHADER_OBJECT_UNIFORM_BOUNDS])
         };
         (!is_robust).then_some(rules[usize::from(self.pipeline.is_none())])
+    }
+
+    pub(super) fn pipeline_flags(&self) -> ash::vk::PipelineCreateFlags2KHR {
+        self.pipeline.as_ref().map(|pipeline| pipeline.flags).unwrap_or_default()
+    }
+
+    pub(super) fn send(&self, message: &Message) {
+        self.device.reporter().send(message);
+    }
+
+    pub(super) fn is_first_ray_fault(&self, kind: &'static str) -> bool {
+        self.is_first_occurrence(FaultKey::Ray(kind))
     }
 
     /// Returns true the first time that it sees `key`.

@@ -95,9 +95,13 @@ impl ImageAccessValidator {
         AccessedDescriptors { set, image, sampler }: AccessedDescriptors,
         locate: &dyn Fn() -> (Invocation, Option<SourceLine>),
     ) {
-        let mut interfaces = execution.shaders().iter().filter_map(|shader| shader.interface());
-        let Some(shader) = interfaces.find(|shader| shader.stage == access.stage) else { return };
-        let Some(variable) = shader.bindings.iter().find(|variable| variable.id == access.variable) else { return };
+        let interfaces = execution.shaders().iter().filter_map(|shader| shader.interface());
+        // The shaders of a ray tracing pipeline share a stage, and may use one id for different bindings.
+        let wanted = (access.variable, access.image.set, access.image.binding);
+        let found = interfaces.filter(|shader| shader.stage == access.stage).find_map(|shader| {
+            Some((shader, shader.bindings.iter().find(|each| (each.id, each.set, each.binding) == wanted)?))
+        });
+        let Some((shader, variable)) = found else { return };
         let Some(mut call) = execution.call_in_shader(command, access.stage) else { return };
         let dynamic_use = DynamicUse { executed: access, shader, variable, image, sampler };
         // `accessor` is text for the report that names the source line and the invocation.

@@ -48,13 +48,17 @@ pub fn validate(
             call.violation(rule).in_circumstance(Circumstance::Draw).report(state);
         }
     } else if bound.rendering.is_some() && !bound.passthrough.is_per_tile {
-        call.violation(&DISPATCH_IN_RENDER_PASS).report("a render pass instance is active");
+        let is_dispatch = DISPATCH_IN_RENDER_PASS.applies_to(call.subject);
+        let rule = if is_dispatch { &DISPATCH_IN_RENDER_PASS } else { &DRAW_OUTSIDE_RENDER_PASS };
+        call.violation(rule).report("a render pass instance is active");
     }
 }
 
 /// The header of each bound object. A header identifies an object, and says whether it was destroyed.
 fn bound_objects(bound: &BoundState) -> impl Iterator<Item = &ObjectHeader> {
-    let shaders_and_sets = [&bound.graphics, &bound.compute].into_iter().flat_map(|point| {
+    // Under pass-through, ray tracing has sets but no pipeline, and is not validated.
+    let ray_tracing = Some(&bound.ray_tracing).filter(|point| point.pipeline.is_some());
+    let shaders_and_sets = [&bound.graphics, &bound.compute].into_iter().chain(ray_tracing).flat_map(|point| {
         let pipeline = point.pipeline.iter().map(|pipeline| pipeline.header());
         let shaders = point.shaders().iter().map(|shader| shader.header());
         pipeline.chain(shaders).chain(point.sets.iter().flatten().map(|bound| bound.set.header()))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::state::{Dispatch, Draw, IndirectKind};
+use crate::state::{Dispatch, Draw, IndirectKind, TraceRays};
 
 macro_rules! rule_subjects {
     ($($variant:ident = $name:literal,)+) => {
@@ -47,12 +47,17 @@ rule_subjects! {
     Dispatch = "vkCmdDispatch",
     DispatchBase = "vkCmdDispatchBase",
     DispatchIndirect = "vkCmdDispatchIndirect",
+    TraceRays = "vkCmdTraceRaysKHR",
+    TraceRaysIndirect = "vkCmdTraceRaysIndirectKHR",
+    TraceRaysIndirect2 = "vkCmdTraceRaysIndirect2KHR",
     QueueSubmit = "vkQueueSubmit",
     QueueSubmit2 = "vkQueueSubmit2",
     DispatchIndirectCommand = "VkDispatchIndirectCommand",
     DrawIndirectCommand = "VkDrawIndirectCommand",
     DrawIndexedIndirectCommand = "VkDrawIndexedIndirectCommand",
     DrawMeshTasksIndirectCommand = "VkDrawMeshTasksIndirectCommandEXT",
+    TraceRaysIndirectCommand = "VkTraceRaysIndirectCommandKHR",
+    TraceRaysIndirectCommand2 = "VkTraceRaysIndirectCommand2KHR",
     GraphicsPipelineCreateInfo = "VkGraphicsPipelineCreateInfo",
     SubpassDescription = "VkSubpassDescription",
     SubpassDescription2 = "VkSubpassDescription2",
@@ -184,9 +189,9 @@ rule_subjects! {
 }
 
 impl VuidSubject {
-    /// Relies on the draws and dispatches being the first variants.
+    /// Relies on the draws and dispatches, which include those of rays, being the first variants.
     pub fn is_draw_or_dispatch(self) -> bool {
-        self as usize <= Self::DispatchIndirect as usize
+        self as usize <= Self::TraceRaysIndirect2 as usize
     }
 
     /// Whether this is a command that reads an index buffer.
@@ -240,6 +245,16 @@ impl From<&Dispatch> for VuidSubject {
             Dispatch::Direct { base: None, .. } => Self::Dispatch,
             Dispatch::Direct { .. } => Self::DispatchBase,
             Dispatch::Indirect(_) => Self::DispatchIndirect,
+        }
+    }
+}
+
+impl From<&TraceRays> for VuidSubject {
+    fn from(trace: &TraceRays) -> Self {
+        match trace {
+            TraceRays::Direct(..) => Self::TraceRays,
+            TraceRays::Indirect(..) => Self::TraceRaysIndirect,
+            TraceRays::Indirect2(_) => Self::TraceRaysIndirect2,
         }
     }
 }

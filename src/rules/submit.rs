@@ -134,6 +134,9 @@ fn destroyed_object(command: &Command) -> Option<&ObjectHeader> {
         }
         Command::Draw(Draw::ByteCount(draw)) => draw.counter.headers().find(is_destroyed),
         Command::Dispatch(Dispatch::Indirect(range)) => range.headers().find(is_destroyed),
+        Command::AccelerationStructure(command) => {
+            command.structures().into_iter().map(|structure| structure.header()).find(is_destroyed)
+        }
         Command::BeginRendering(rendering) => rendering.headers().find(is_destroyed),
         _ => None,
     }

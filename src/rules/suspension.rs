@@ -9,6 +9,11 @@ use crate::state::{Command, CommandList, Device};
 /// Validates `list`, which runs while a render pass instance is suspended, up to its first render pass instance.
 /// `is_suspended` is cleared if it has one.
 fn validate_until_resumed(device: &Device, list: &CommandList, is_suspended: &mut bool) -> Verdict {
+    let report = |subject| {
+        let call = CallContext::new(device, subject).within([Some(handle_of(&list.buffer)), None], &[]);
+        call.violation(&SUSPENDED).report("an earlier command buffer has suspended a render pass instance");
+        call.verdict()
+    };
     let mut verdict = Verdict::Proceed;
     for command in &list.commands {
         match command {
@@ -17,11 +22,8 @@ fn validate_until_resumed(device: &Device, list: &CommandList, is_suspended: &mu
             Command::Execute(secondary) => {
                 verdict = verdict.max(validate_until_resumed(device, secondary, is_suspended))
             }
-            Command::Dispatch(dispatch) => {
-                let call = CallContext::new(device, dispatch.into()).within([Some(handle_of(&list.buffer)), None], &[]);
-                call.violation(&SUSPENDED).report("an earlier command buffer has suspended a render pass instance");
-                verdict = verdict.max(call.verdict());
-            }
+            Command::Dispatch(dispatch) => verdict = verdict.max(report(dispatch.into())),
+            Command::TraceRays(trace) => verdict = verdict.max(report((&**trace).into())),
             _ => {}
         }
     }

@@ -21,11 +21,11 @@ use super::invalidation::StateInvalidation;
 use super::report_policy::ReportPolicy;
 use super::resources::{BindingValidator, RecordingHistory, StaticUse, validate_compute_protection};
 use super::subject::VuidSubject;
-use super::{draw, parameters, scope, shaders, suspension, tiles};
+use super::{draw, parameters, scope, shaders, suspension, tiles, trace_rays};
 use crate::report::Verdict;
 use crate::state::{
-    BindPointState, BoundState, Command, CommandBuffer, CommandList, Device, Dispatch, Draw, InheritanceInfo, Ref,
-    RenderingInfo, StateField, StateMask, SubmitChecks,
+    BindPointState, BoundState, Command, CommandBuffer, CommandList, Device, Dispatch, Draw, InheritanceInfo,
+    RayShaders, Ref, RenderingInfo, StateField, StateMask, SubmitChecks, TraceRays,
 };
 
 /// The rules only require this state to be set. A new value for it leaves cached results valid.
@@ -61,6 +61,7 @@ pub struct CommandValidator {
     invalidation: Option<StateInvalidation>,
     graphics: BindingValidator,
     compute: BindingValidator,
+    ray_tracing: BindingValidator,
     recorded: RecordingHistory,
     /// Whether the last render pass instance waits to be resumed.
     is_suspended: bool,
@@ -81,6 +82,7 @@ impl CommandValidator {
             invalidation: None,
             graphics: BindingValidator::default(),
             compute: BindingValidator::default(),
+            ray_tracing: BindingValidator::default(),
             recorded: RecordingHistory::new(destructions),
             is_suspended: false,
         }
@@ -91,6 +93,7 @@ impl CommandValidator {
         match command {
             Command::Draw(draw) => self.validate_draw(bound, draw),
             Command::Dispatch(dispatch) => self.validate_dispatch(bound, dispatch),
+            Command::TraceRays(trace) => self.validate_trace(bound, trace),
             Command::Execute(list) if self.validate_secondary(bound, list) == Verdict::Skip => Verdict::Skip,
             _ => {
                 self.track_state_change(bound, command);
@@ -170,6 +173,24 @@ impl CommandValidator {
         call.verdict()
     }
 
+    fn validate_trace(&mut self, bound: &BoundState, trace: &TraceRays) -> Verdict {
+        let (command_buffer, point) = (&self.command_buffer, &bound.ray_tracing);
+        let mut call = call_context(&self.device, command_buffer, trace.into(), bound, point);
+        call.invalidation = self.invalidation.filter(|&cause| cause == StateInvalidation::SecondaryBuffer);
+        call.policy = self.policy;
+        let queue_type = vk::QueueFlags::COMPUTE;
+        if call.passes(|| {
+            scope::validate(&call, command_buffer, bound, queue_type, self.is_suspended, &mut self.destructions)
+        }) {
+            if self.is_suspended {
+                call.violation(&SUSPENDED).report("the render pass instance is suspended");
+            }
+            trace_rays::validate(&call, bound, trace);
+            self.ray_tracing.validate(&call, command_buffer, bound, point, &StaticUse::new(point), &mut self.recorded);
+        }
+        call.verdict()
+    }
+
     /// Replays a secondary command buffer, for the rules that need the attachments' views, which it did not know.
     fn validate_secondary(&mut self, primary: &BoundState, list: &CommandList) -> Verdict {
         if primary.rendering.is_none() {
@@ -218,6 +239,9 @@ impl CommandValidator {
                 let range = *offset..offset.saturating_add(bytes.len() as u32);
                 if stages.contains(vk::ShaderStageFlags::COMPUTE) {
                     self.compute.record_push_constants(layout, range.clone());
+                }
+                if stages.intersects(RayShaders::STAGES) {
+                    self.ray_tracing.record_push_constants(layout, range.clone());
                 }
                 if stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS | shaders::MESH_STAGES) {
                     self.graphics.record_push_constants(layout, range);
@@ -272,6 +296,7 @@ impl CommandValidator {
     fn for_each_bind_point(&mut self, update: impl Fn(&mut BindingValidator)) {
         update(&mut self.graphics);
         update(&mut self.compute);
+        update(&mut self.ray_tracing);
     }
 }
 

@@ -58,6 +58,7 @@ impl ExecutedCommand {
         let bind_point = match command {
             Command::Draw(_) => Some(&bound.graphics),
             Command::Dispatch(_) => Some(&bound.compute),
+            Command::TraceRays(_) => Some(&bound.ray_tracing),
             _ => None,
         };
         Some(Self {
@@ -76,6 +77,8 @@ fn name(command: &Command) -> Option<&'static str> {
     Some(match command {
         Command::Draw(draw) => draw.name(),
         Command::Dispatch(dispatch) => dispatch.name(),
+        Command::TraceRays(trace) => trace.name(),
+        Command::AccelerationStructure(command) => command.name(),
         Command::Transfer(transfer) => transfer_name(transfer),
         Command::ClearAttachments { .. } => "vkCmdClearAttachments",
         Command::BeginRendering(rendering) => match &rendering.subpass {

@@ -102,7 +102,9 @@ impl Sanitizer {
             .contains(Sanitizers::BOUNDS)
             .then(|| BoundsCheck::new(device, &command, &self.addressed_buffers));
         let shadows = self.undefined.as_ref().map(|tracker| ShaderShadows::new(tracker, &command, bound, pushed_words));
-        ObservedCommand::new(command, accesses, self.enabled.contains(Sanitizers::RACES), bounds, shadows)
+        // The detector would take a called shader for another invocation than its caller.
+        let finds_races = self.enabled.contains(Sanitizers::RACES) && bind_point.shaders().ray_tracing().is_none();
+        ObservedCommand::new(command, accesses, finds_races, bounds, shadows)
     }
 
     /// Announces that a buffer has the device address `address`.

@@ -54,7 +54,7 @@ impl ObservedCommand {
 
     pub fn observer(self: &Arc<Self>, shader: ObservedShader<'_>, resources: &dyn Resources) -> Box<dyn Observer> {
         self.stages[shader.stage as usize].get_or_init(|| {
-            self.shadows.iter().for_each(|shadows| shadows.declare_origins(&self.command, shader));
+            self.declare_origins(shader);
             Box::new(DeviceRaces::new(shader, resources))
         });
         Box::new(ShaderObserver {
@@ -65,6 +65,15 @@ impl ObservedCommand {
             known_buffer: 0..0,
             recent_steps: Default::default(),
         })
+    }
+
+    /// This happens by itself for the first shader of each stage. A ray tracing pipeline has more.
+    pub fn declare_origins(&self, shader: ObservedShader<'_>) {
+        self.shadows.iter().for_each(|shadows| shadows.declare_origins(&self.command, shader));
+    }
+
+    pub fn read_acceleration_structure(&self, memory: lanes::Memory, stage: Stage) {
+        self.accesses.iter().for_each(|accesses| accesses.read_acceleration_structure(memory, stage));
     }
 
     /// Returns whether `fault` has been reported as a finding, and needs no other report.

@@ -1,4 +1,4 @@
-//! The state of one pipeline bind point (graphics or compute): its shaders and descriptor sets.
+//! The state of one pipeline bind point (graphics, compute or ray tracing): its shaders and descriptor sets.
 
 use smallvec::SmallVec;
 

@@ -63,6 +63,9 @@ impl Default for PushConstants {
 pub struct BoundState {
     pub graphics: BindPointState,
     pub compute: BindPointState,
+    pub ray_tracing: BindPointState,
+    /// Whether the ray tracing pipeline's stack size has been set dynamically.
+    pub has_ray_stack_size: bool,
     pub push_constants: PushConstants,
 
     pub state: GraphicsState,
@@ -116,11 +119,12 @@ impl BoundState {
         *self = Self { rendering, attachment_map, queries, condition, passthrough, labels, ..Self::default() };
     }
 
-    /// Like [`Self::reset_bindings`], but keeps the compute bind point.
+    /// Like [`Self::reset_bindings`], but keeps the other bind points.
     pub fn reset_graphics_bindings(&mut self) {
-        let compute = std::mem::take(&mut self.compute);
+        let Self { compute, ray_tracing, .. } = self;
+        let kept = (std::mem::take(compute), std::mem::take(ray_tracing), self.has_ray_stack_size);
         self.reset_bindings();
-        self.compute = compute;
+        (self.compute, self.ray_tracing, self.has_ray_stack_size) = kept;
     }
 
     /// Whether a render pass instance with image views is active. A secondary command buffer inherits no views.
@@ -211,6 +215,7 @@ impl BoundState {
             Command::EndTransformFeedback(_) => self.transform_feedback_active = false,
             Command::BeginConditional(condition) => self.condition = Some(condition.clone()),
             Command::EndConditional => self.condition = None,
+            Command::SetRayStackSize => self.has_ray_stack_size = true,
             Command::VideoScope(inside) => self.in_video_scope = *inside,
             Command::BeginLabel(label) => self.labels.push(Arc::clone(label)),
             Command::EndLabel => drop(self.labels.pop()),
@@ -229,6 +234,12 @@ impl BoundState {
     fn bind_pipeline(&mut self, pipeline: &Ref<Pipeline>) -> DirtyFlags {
         let (bind_state, changed) = match pipeline.bind_point {
             vk::PipelineBindPoint::COMPUTE => (&mut self.compute, DirtyFlags::COMPUTE_SHADERS),
+            // A command that traces rays takes long enough to need no dirty flags.
+            vk::PipelineBindPoint::RAY_TRACING_KHR => {
+                let shaders = pipeline.shaders.ray_tracing();
+                self.has_ray_stack_size &= shaders.is_some_and(|shaders| shaders.has_dynamic_stack_size);
+                (&mut self.ray_tracing, DirtyFlags::empty())
+            }
             vk::PipelineBindPoint::GRAPHICS => {
                 self.restore_omitted_state();
                 // An earlier pipeline's static values must not count as dynamically set.
@@ -283,6 +294,7 @@ impl BoundState {
         let (bind_state, changed) = match bind_point {
             vk::PipelineBindPoint::GRAPHICS => (&mut self.graphics, DirtyFlags::GRAPHICS_SETS),
             vk::PipelineBindPoint::COMPUTE => (&mut self.compute, DirtyFlags::COMPUTE_SETS),
+            vk::PipelineBindPoint::RAY_TRACING_KHR => (&mut self.ray_tracing, DirtyFlags::empty()),
             _ => return DirtyFlags::empty(),
         };
         update(bind_state);

@@ -8,6 +8,7 @@
 
 #![forbid(unsafe_code)]
 
+mod acceleration_structure;
 mod attachment_formats;
 mod bind_point;
 mod bound_state;
@@ -28,11 +29,13 @@ mod render_pass;
 mod rendering;
 mod sampler;
 mod shader;
+mod shader_group;
 mod submission;
 mod subpass_lowering;
 mod sync;
 mod unmatched_waits;
 
+pub use acceleration_structure::*;
 pub use attachment_formats::*;
 pub use bind_point::*;
 pub use bound_state::*;
@@ -52,6 +55,7 @@ pub use render_pass::*;
 pub use rendering::*;
 pub use sampler::*;
 pub use shader::*;
+pub use shader_group::*;
 pub use submission::*;
 pub use subpass_lowering::*;
 pub use sync::*;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ash::vk::{self, ShaderStageFlags as Stages};
 use spirv_interp::{EntryPoint, Module, ShaderInterface, SourceLine, Stage};
 
-use super::{DescriptorHeaps, PipelineLayout, Ref, kinds};
+use super::{DescriptorHeaps, PipelineLayout, Ref, ShaderGroup, kinds};
 
 kinds!(ShaderModule => vk::ShaderModule, Shader => vk::ShaderEXT);
 
@@ -62,9 +62,23 @@ impl Shader {
     }
 }
 
-/// At most one shader for each stage.
+/// The shaders of a ray tracing pipeline, followed by those of its libraries.
+#[non_exhaustive]
+pub struct RayShaders {
+    pub shaders: Vec<Ref<Shader>>,
+    pub groups: Vec<ShaderGroup>,
+    pub max_recursion_depth: u32,
+    pub has_dynamic_stack_size: bool,
+}
+
+impl RayShaders {
+    /// The six from `RAYGEN_KHR` to `CALLABLE_KHR`.
+    pub const STAGES: Stages = Stages::from_raw(2 * Stages::CALLABLE_KHR.as_raw() - Stages::RAYGEN_KHR.as_raw());
+}
+
+/// At most one shader for each stage, or else the shaders of a ray tracing pipeline.
 #[derive(Clone, Default)]
-pub struct Shaders([Option<Ref<Shader>>; Self::STAGES.len()]);
+pub struct Shaders([Option<Ref<Shader>>; Self::STAGES.len()], Option<Arc<RayShaders>>);
 
 impl Shaders {
     /// In pipeline order.
@@ -79,6 +93,19 @@ impl Shaders {
         Stages::COMPUTE,
     ];
 
+    pub fn for_ray_tracing(shaders: RayShaders) -> Self {
+        Self(Default::default(), Some(Arc::new(shaders)))
+    }
+
+    pub fn ray_tracing(&self) -> Option<&RayShaders> {
+        self.1.as_deref()
+    }
+
+    /// What a message calls the stage that the interpreter knows as `stage`.
+    pub(crate) fn stage_name(&self, stage: Stage) -> String {
+        if self.1.is_some() { "ray tracing".into() } else { stage.to_string() }
+    }
+
     pub fn get(&self, stage: Stages) -> Option<&Ref<Shader>> {
         self.0[Self::index(stage)?].as_ref()
     }
@@ -90,12 +117,14 @@ impl Shaders {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Ref<Shader>> {
-        self.0.iter().flatten()
+        self.0.iter().flatten().chain(self.ray_tracing().map_or(&[][..], |rays| &rays.shaders))
     }
 
-    /// The shader that the interpreter knows as `stage`, with its code.
+    /// The shader that the interpreter knows as `stage`, with its code. It cannot tell ray tracing shaders apart.
     pub(crate) fn running(&self, stage: Stage) -> Option<(&Ref<Shader>, &ShaderCode)> {
-        self.iter()
+        self.0
+            .iter()
+            .flatten()
             .find_map(|shader| Some((shader, shader.code.as_ref().ok().filter(|code| code.entry.stage == stage)?)))
     }
 

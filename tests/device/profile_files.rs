@@ -10,7 +10,7 @@ fn phone() -> Value {
     json!({
         "capabilities": {
             "base": {
-                "extensions": { "VK_KHR_shader_float16_int8": 1, "VK_KHR_ray_query": 1, "VK_ACME_teapot": 1 },
+                "extensions": { "VK_KHR_shader_float16_int8": 1, "VK_KHR_video_queue": 1, "VK_ACME_teapot": 1 },
                 "features": {
                     "VkPhysicalDeviceFeatures": { "textureCompressionASTC_LDR": true, "shaderFloat64": false, "sparseBinding": true },
                     "VkPhysicalDeviceFloat16Int8FeaturesKHR": { "shaderFloat16": true, "shaderInt8": false },

@@ -96,6 +96,10 @@ fn portable_extensions() -> Vec<vk::ExtensionProperties> {
         khr::shader_quad_control, khr::shader_relaxed_extended_instruction, khr::shader_subgroup_uniform_control_flow,
         khr::workgroup_memory_explicit_layout,
 
+        // Rays
+        ext::pipeline_library_group_handles, khr::acceleration_structure, khr::deferred_host_operations, khr::ray_query,
+        khr::ray_tracing_maintenance1, khr::ray_tracing_pipeline, khr::ray_tracing_position_fetch,
+
         // Presentation
         ext::hdr_metadata, ext::swapchain_maintenance1, khr::incremental_present, khr::swapchain,
         khr::swapchain_maintenance1, khr::swapchain_mutable_format,

@@ -116,6 +116,12 @@ pub fn features() -> Features {
         workgroup_memory_explicit_layout16_bit_access, compute_derivative_group_quads, compute_derivative_group_linear,
         shader_image_int64_atomics, min_lod,
 
+        // Extensions: rays
+        acceleration_structure, acceleration_structure_indirect_build,
+        descriptor_binding_acceleration_structure_update_after_bind, ray_query, ray_tracing_pipeline,
+        ray_tracing_pipeline_trace_rays_indirect, ray_traversal_primitive_culling, ray_tracing_maintenance1,
+        ray_tracing_pipeline_trace_rays_indirect2, ray_tracing_position_fetch, pipeline_library_group_handles,
+
         // Extensions: the rest
         maintenance5, maintenance6, global_priority_query, nested_command_buffer, nested_command_buffer_rendering,
         nested_command_buffer_simultaneous_use, swapchain_maintenance1,

@@ -8,6 +8,7 @@ use super::limits::{self, MAX_DESCRIPTORS, MAX_DYNAMIC_BUFFERS, SAMPLE_COUNTS, S
 use crate::registry::vk::{self, TRUE};
 use crate::settings::{PixelRevision, Settings};
 use crate::state::capabilities::Properties;
+use crate::state::{GROUP_HANDLE_BYTES, RayShaders};
 
 pub const API_VERSION: u32 = vk::HEADER_VERSION_COMPLETE;
 
@@ -48,6 +49,7 @@ pub fn properties(settings: &Settings, revision: PixelRevision) -> Properties {
         ..Properties::default()
     };
     describe_extensions(&mut properties);
+    describe_rays(&mut properties);
     properties.copy_promoted_to_vulkan14();
     properties
 }
@@ -74,7 +76,8 @@ fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
         subgroup_supported_stages: vk::ShaderStageFlags::ALL_GRAPHICS
             | vk::ShaderStageFlags::COMPUTE
             | vk::ShaderStageFlags::TASK_EXT
-            | vk::ShaderStageFlags::MESH_EXT,
+            | vk::ShaderStageFlags::MESH_EXT
+            | RayShaders::STAGES,
         subgroup_supported_operations: Subgroup::BASIC
             | Subgroup::VOTE
             | Subgroup::ARITHMETIC
@@ -261,6 +264,32 @@ fn describe_extensions(properties: &mut Properties) {
         transform_feedback_streams_lines_triangles: TRUE,
         transform_feedback_rasterization_stream_select: TRUE,
         transform_feedback_draw: TRUE,
+        ..Default::default()
+    };
+}
+
+/// The alignments are the strictest that Vulkan allows, so a shader binding table that works here is portable.
+fn describe_rays(properties: &mut Properties) {
+    properties.acceleration_structure = vk::PhysicalDeviceAccelerationStructurePropertiesKHR {
+        max_geometry_count: bvh::MAX_GEOMETRIES,
+        max_instance_count: (1 << 24) - 1,
+        max_primitive_count: bvh::MAX_PRIMITIVES,
+        max_per_stage_descriptor_acceleration_structures: MAX_DESCRIPTORS,
+        max_per_stage_descriptor_update_after_bind_acceleration_structures: MAX_DESCRIPTORS,
+        max_descriptor_set_acceleration_structures: MAX_DESCRIPTORS,
+        max_descriptor_set_update_after_bind_acceleration_structures: MAX_DESCRIPTORS,
+        min_acceleration_structure_scratch_offset_alignment: limits::MEMORY_ALIGNMENT as u32,
+        ..Default::default()
+    };
+    properties.ray_tracing_pipeline = vk::PhysicalDeviceRayTracingPipelinePropertiesKHR {
+        shader_group_handle_size: GROUP_HANDLE_BYTES as u32,
+        max_ray_recursion_depth: 31,
+        max_shader_group_stride: 4096,
+        shader_group_base_alignment: limits::MEMORY_ALIGNMENT as u32,
+        shader_group_handle_capture_replay_size: GROUP_HANDLE_BYTES as u32,
+        max_ray_dispatch_invocation_count: 1 << 30,
+        shader_group_handle_alignment: GROUP_HANDLE_BYTES as u32,
+        max_ray_hit_attribute_size: 32,
         ..Default::default()
     };
 }

@@ -114,4 +114,8 @@ impl Device {
     pub fn buffer_address(&self, buffer: &Buffer) -> u64 {
         buffer.binding.get().map_or(0, |binding| self.addresses.register(&binding.memory).wrapping_add(binding.offset))
     }
+
+    pub fn acceleration_structure_address(&self, structure: &crate::state::AccelerationStructure) -> u64 {
+        crate::cpu::rays::publish_address(&self.addresses, structure)
+    }
 }

@@ -28,6 +28,11 @@ impl Device {
     }
 
     pub fn prepare_pipeline(&self, pipeline: &Object<Pipeline>) -> Result<(), Error> {
+        if let Some(rays) = pipeline.shaders.ray_tracing() {
+            // Those of libraries are compiled already.
+            let mut own = rays.shaders.iter().filter(|shader| shader.backend_data::<spirv_interp::Program>().is_none());
+            return own.try_for_each(|shader| self.prepare_compute(shader));
+        }
         match pipeline.shaders.get(vk::ShaderStageFlags::COMPUTE) {
             Some(shader) => self.prepare_compute(shader),
             None => graphics::prepare_pipeline(self.isa, pipeline),

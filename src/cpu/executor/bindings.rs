@@ -10,7 +10,7 @@ use std::sync::Arc;
 use ash::vk;
 use lanes::Memory;
 use smallvec::SmallVec;
-use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Print, Resources, Runaway, SourceLine, Stage};
+use spirv_interp::{AddressedMemory, DEFAULT_BUDGET, Fault, Print, RayFault, Resources, Runaway, SourceLine, Stage};
 
 use super::prints::PrintLog;
 use crate::cpu::memory::{AddressMap, AddressSpace};
@@ -125,7 +125,11 @@ impl<'a> ArrayElement<'a> {
         offset.copied().filter(|_| self.binding.is_dynamic()).unwrap_or(0)
     }
 
+    /// A shader reads the address of an acceleration structure in the same way.
     fn inline_block(&self) -> Option<&'a [u8]> {
+        if let Some(Descriptor::AccelerationStructure(Some(structure))) = self.descriptor() {
+            return Some(structure.address.get()?);
+        }
         let range = self.binding.is_inline().then(|| self.set.bound.set.binding_range(self.binding))?;
         self.set.contents.inline_bytes.get(range)
     }
@@ -196,6 +200,19 @@ impl Resources for ShaderResources {
 
     fn addressed(&self, address: u64) -> Option<AddressedMemory> {
         self.sets.addresses.find(address)
+    }
+
+    fn acceleration_structure(&self, address: u64, stage: Stage) -> Option<Memory> {
+        let memory = self.sets.addresses.memory_from(address)?;
+        if let Some(observed) = &self.observed {
+            // Whatever writes a structure writes its header, so that is enough to find hazards.
+            observed.read_acceleration_structure(memory.window(0, bvh::Structure::HEADER_BYTES), stage);
+        }
+        Some(memory)
+    }
+
+    fn ray_fault(&self, fault: &RayFault) {
+        self.sets.validator.report_ray_query(self.command, fault);
     }
 
     fn fault(&self, fault: &Fault) {

@@ -20,7 +20,8 @@ impl Execution<'_> {
     /// Before a command executes: makes the collector that its shaders report to.
     pub(super) fn collect_accesses(&mut self, sanitizer: &Sanitizer, command: &Command) -> Result<(), Runaway> {
         let runs_shaders = matches!(command, Command::Draw(_) | Command::Dispatch(_));
-        let workers = if runs_shaders { rayon::current_num_threads() } else { 0 };
+        let is_for_rays = matches!(command, Command::TraceRays(_) | Command::AccelerationStructure(_));
+        let workers = if runs_shaders || is_for_rays { rayon::current_num_threads() } else { 0 };
         let executed = self.sanitized_command.clone().filter(|_| sanitizer.finds_hazards());
         self.accesses = executed.map(|executed| Arc::new(CommandAccesses::new(executed, workers)));
         let Some(accesses) = &self.accesses else { return Ok(()) };

@@ -11,6 +11,7 @@ mod bindings;
 mod hazards;
 mod prints;
 mod queries;
+mod rays;
 mod undefined;
 
 use std::sync::{Arc, Mutex};
@@ -256,6 +257,8 @@ impl Execution<'_> {
             Command::EndTransformFeedback(counters) => self.executor.renderer.end_transform_feedback(counters)?,
 
             Command::Dispatch(dispatch) => self.dispatch(list, dispatch)?,
+            Command::TraceRays(trace) => self.trace_rays(list, trace)?,
+            Command::AccelerationStructure(command) => self.execute_structure_command(command),
             Command::Transfer(command) => transfer::execute(self.device.isa, command),
 
             Command::SetEvent(event) => (self.device.set_event)(event),
@@ -310,7 +313,9 @@ impl Execution<'_> {
         bind_point: vk::PipelineBindPoint,
         command: VuidSubject,
     ) -> ShaderResources {
+        let mut uncached = None;
         let (bound, sets, dirty_flag) = match bind_point {
+            vk::PipelineBindPoint::RAY_TRACING_KHR => (&self.bound.ray_tracing, &mut uncached, DirtyFlags::empty()),
             vk::PipelineBindPoint::COMPUTE => (&self.bound.compute, &mut self.compute_sets, DirtyFlags::COMPUTE_SETS),
             _ => (&self.bound.graphics, &mut self.graphics_sets, DirtyFlags::GRAPHICS_SETS),
         };

@@ -48,6 +48,7 @@ impl History {
         let (name, views) = match command {
             Command::Draw(draw) => (draw.name(), descriptors::written_views(&bound.graphics)),
             Command::Dispatch(dispatch) => (dispatch.name(), descriptors::written_views(&bound.compute)),
+            Command::TraceRays(trace) => (trace.name(), descriptors::written_views(&bound.ray_tracing)),
             _ => return,
         };
         self.frame.has_stores |= !views.is_empty();

@@ -48,6 +48,11 @@ impl AddressMap {
         (address < region.end()).then_some(AddressedMemory { address: start, memory: region.memory })
     }
 
+    /// From `address` to the end of its region.
+    pub(crate) fn memory_from(&self, address: u64) -> Option<Memory> {
+        self.find(address).map(|found| found.memory.skip((address - found.address) as usize))
+    }
+
     /// The start of the region that `allocation` is part of.
     fn region_of(&self, allocation: &Object<DeviceMemory>) -> Option<u64> {
         let (&start, region) = self.0.range(..=address_of(allocated_bytes(allocation))).next_back()?;

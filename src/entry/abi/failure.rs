@@ -22,6 +22,11 @@ impl Failure {
         Self { result, cause: Some(cause.into()) }
     }
 
+    /// The application has broken a rule that is not in the catalog.
+    pub fn invalid(cause: impl Into<String>) -> Self {
+        Self::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, cause)
+    }
+
     pub fn out_of_headroom() -> Self {
         Self::new(vk::Result::ERROR_OUT_OF_HOST_MEMORY, OutOfMemory.to_string())
     }

@@ -55,7 +55,12 @@ impl DescriptorInfoArray {
             DescriptorInfoType::Inline => {
                 return DescriptorData::InlineBytes(bytes(self.first, self.count as usize).to_vec());
             }
-            DescriptorInfoType::Opaque => vec![Descriptor::Opaque; self.count as usize],
+            DescriptorInfoType::AccelerationStructure if device.settings().passthrough.is_none() => {
+                self.elements().map(|structure| Descriptor::AccelerationStructure(objects.get(structure))).collect()
+            }
+            DescriptorInfoType::AccelerationStructure | DescriptorInfoType::Opaque => {
+                vec![Descriptor::Opaque; self.count as usize]
+            }
         })
     }
 
@@ -70,7 +75,8 @@ enum DescriptorInfoType {
     Buffer,
     TexelBuffer,
     Inline,
-    /// Such as an acceleration structure: tracked as written, with no contents.
+    AccelerationStructure,
+    /// Such as a tensor: tracked as written, with no contents.
     Opaque,
 }
 
@@ -90,6 +96,7 @@ impl DescriptorInfoType {
             | Type::STORAGE_BUFFER_DYNAMIC => Self::Buffer,
             Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => Self::TexelBuffer,
             Type::INLINE_UNIFORM_BLOCK => Self::Inline,
+            Type::ACCELERATION_STRUCTURE_KHR => Self::AccelerationStructure,
             _ => Self::Opaque,
         }
     }
@@ -102,6 +109,10 @@ pub unsafe fn apply_write(device: &state::Device, set: &DescriptorSet, write: &v
         }
         DescriptorInfoType::Buffer => DescriptorInfoArray::packed(write, write.p_buffer_info),
         DescriptorInfoType::TexelBuffer => DescriptorInfoArray::packed(write, write.p_texel_buffer_view),
+        DescriptorInfoType::AccelerationStructure => {
+            let info = find_in_chain::<vk::WriteDescriptorSetAccelerationStructureKHR>(write.p_next);
+            DescriptorInfoArray::packed(write, info.map_or(std::ptr::null(), |info| info.p_acceleration_structures))
+        }
         DescriptorInfoType::Inline => {
             let block = find_in_chain::<vk::WriteDescriptorSetInlineUniformBlock>(write.p_next);
             DescriptorInfoArray::packed(write, block.map_or(std::ptr::null(), |block| block.p_data.cast::<u8>()))

@@ -2,6 +2,7 @@
 //!
 //! Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
+pub mod acceleration_structure;
 pub mod command_pool;
 pub mod commands;
 pub mod debug;

@@ -18,6 +18,7 @@ mod mesh;
 mod older_ids;
 mod omissions;
 mod parameters;
+mod rays;
 mod released_ids;
 mod rule;
 mod shaders;
@@ -36,6 +37,7 @@ pub(super) use images::*;
 pub(super) use mesh::*;
 pub use older_ids::{OLDER_IDS, OlderId};
 pub(super) use parameters::*;
+pub(super) use rays::*;
 pub(super) use released_ids::released_suffix;
 pub use released_ids::{Circumstance, RELEASED_IDS, ReleasedId};
 pub use rule::{Consequence, Requirement, Rule, RuleCoverage, ValidationPhase};
@@ -82,6 +84,9 @@ pub static TOPICS: &[Topic] = &[
     topic("Byte count draws", BYTE_COUNT_DRAWS),
     topic("Mesh tasks", MESH_TASKS),
     topic("Dispatches", DISPATCHES),
+    topic("Tracing rays", TRACE_COMMANDS),
+    topic("Shader binding tables", BINDING_TABLES),
+    topic("Rays in shaders", RAYS),
     topic("Subpasses", SUBPASSES),
     topic("Buffers and buffer views", limits::BUFFER_LIMITS),
     topic("Images and image views", limits::IMAGE_LIMITS),

@@ -27,11 +27,13 @@ pub(super) const DIRECT_ACTIONS: &[VuidSubject] = &[
     VuidSubject::Dispatch,
     VuidSubject::DispatchBase,
 ];
-// `ACTIONS` holds 9 vertex draws, then 3 mesh draws, then the dispatches.
+// `ACTIONS` holds 9 vertex draws, then 3 mesh draws, then 3 commands that trace rays, then the dispatches.
 pub(super) const VERTEX_DRAWS: &[VuidSubject] = DRAWS.split_at(9).0;
 pub(super) const MESH_DRAWS: &[VuidSubject] = DRAWS.split_at(9).1;
 pub(super) const DRAWS: &[VuidSubject] = ACTIONS.split_at(12).0;
-pub(super) const DISPATCH_COMMANDS: &[VuidSubject] = ACTIONS.split_at(12).1;
+pub(super) const DRAWS_AND_TRACES: &[VuidSubject] = ACTIONS.split_at(15).0;
+pub(super) const TRACES: &[VuidSubject] = DRAWS_AND_TRACES.split_at(12).1;
+pub(super) const DISPATCH_COMMANDS: &[VuidSubject] = ACTIONS.split_at(15).1;
 /// All draws and dispatches. The lists above are slices of this one, so its order matters.
 pub(super) const ACTIONS: &[VuidSubject] = &[
     VuidSubject::Draw,
@@ -46,6 +48,9 @@ pub(super) const ACTIONS: &[VuidSubject] = &[
     VuidSubject::DrawMeshTasks,
     VuidSubject::DrawMeshTasksIndirect,
     VuidSubject::DrawMeshTasksIndirectCount,
+    VuidSubject::TraceRays,
+    VuidSubject::TraceRaysIndirect,
+    VuidSubject::TraceRaysIndirect2,
     VuidSubject::Dispatch,
     VuidSubject::DispatchBase,
     VuidSubject::DispatchIndirect,

@@ -6,7 +6,9 @@
 //! it. Pass-through is the mode in which Felsite validates calls and an underlying Vulkan driver executes them.
 
 use super::omissions::{ONLY_STATIC_USES, UNTRACKED_CONSTANTS};
-use super::rule::{ACTIONS, DIRECT_ACTIONS, DISPATCH_COMMANDS, DRAWS, MESH_DRAWS, Rule, ValidationPhase};
+use super::rule::{
+    ACTIONS, DIRECT_ACTIONS, DISPATCH_COMMANDS, DRAWS, DRAWS_AND_TRACES, MESH_DRAWS, Rule, ValidationPhase,
+};
 use crate::rules::subject::VuidSubject;
 
 const STILL_EXISTS: &str = "The objects that a command buffer's draws and dispatches use must still exist when it is \
@@ -40,9 +42,9 @@ rules! {
         "The command buffer's pool must belong to a queue family that supports graphics for a draw, or compute for a \
          dispatch.",
         "Allocate it from a pool of such a family.";
-    DRAW_OUTSIDE_RENDER_PASS = "renderpass".only_for(DRAWS),
-        "A draw must be inside a render pass instance.",
-        "Record it between vkCmdBeginRendering or vkCmdBeginRenderPass and its end.";
+    DRAW_OUTSIDE_RENDER_PASS = "renderpass".only_for(DRAWS_AND_TRACES),
+        "A draw must be inside a render pass instance, and a command that traces rays outside.",
+        "Record a draw between vkCmdBeginRendering or vkCmdBeginRenderPass and its end, and trace rays elsewhere.";
     DISPATCH_IN_RENDER_PASS = "None-10672".only_for(DISPATCH_COMMANDS),
         "A dispatch must be outside a render pass instance, unless it executes per tile.",
         "Record it before the render pass instance begins, or after it ends.";

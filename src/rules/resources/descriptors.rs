@@ -235,6 +235,7 @@ fn can_consume(kind: BindingKind, ty: Type) -> bool {
         Type::UNIFORM_BUFFER | Type::UNIFORM_BUFFER_DYNAMIC => kind == Kind::UniformBuffer,
         Type::STORAGE_BUFFER | Type::STORAGE_BUFFER_DYNAMIC => kind == Kind::StorageBuffer,
         Type::INPUT_ATTACHMENT => kind == Kind::InputAttachment,
+        Type::ACCELERATION_STRUCTURE_KHR => kind == Kind::AccelerationStructure,
         _ => true,
     }
 }

@@ -237,6 +237,7 @@ fn bound_set<'a>(
             |shader: &&ShaderInterface| shader.bindings.iter().any(|variable| variable.set as usize == index);
         let users = point.shaders().iter().filter_map(|shader| shader.interface()).filter(uses_set);
         for ShaderInterface { stage, .. } in users.take(if point.pipeline.is_some() { 1 } else { usize::MAX }) {
+            let stage = point.shaders().stage_name(*stage);
             call.violation(&SET_MISSING)
                 .report(format_args!("the {stage} shader uses set {index}, but no descriptor set is bound there"));
         }

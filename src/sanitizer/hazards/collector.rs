@@ -99,6 +99,15 @@ impl CommandAccesses {
         }
     }
 
+    /// Adds an access through a device address that no probe sees, from any thread of the command.
+    pub fn add_by_address(&self, memory: lanes::Memory, stages: vk::PipelineStageFlags2, types: vk::AccessFlags2) {
+        // The stages and the types take the place of the descriptor. No shader stage has this number.
+        let masks = [stages.as_raw() as u32, types.as_raw() as u32, (types.as_raw() >> 32) as u32];
+        let key = (u8::MAX, AccessKind::Read, Operation::Plain, masks, None);
+        let describe = || Some(AccessedBytes::new(Resource::Address, stages, types));
+        self.add_from_shader(key, describe, |bytes| bytes.insert_memory(memory));
+    }
+
     /// Removes all accesses, merged and in an order that does not depend on the threads.
     pub(super) fn take(&self) -> Vec<AccessedBytes> {
         let mut all = std::mem::take(&mut *lock(&self.fixed_function));

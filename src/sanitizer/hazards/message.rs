@@ -80,7 +80,7 @@ fn subject(access: &Access) -> String {
     if let Some(stage) = access.shader {
         let line =
             access.source.as_ref().map(|line| format!(" at {}", access.command.shaders.describe_line(stage, line)));
-        return format!("the {stage} shader{}", line.unwrap_or_default());
+        return format!("the {} shader{}", access.command.shaders.stage_name(stage), line.unwrap_or_default());
     }
     let name = match access.operation {
         Operation::Load => "the load operation",

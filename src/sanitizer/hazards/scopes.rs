@@ -10,7 +10,7 @@ use ash::vk::{AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 
 /// `TOP_OF_PIPE` and `BOTTOM_OF_PIPE` stand for the operations of synchronization commands, which have no stage. Every
 /// dependency waits for the first and precedes the second, and only a mask of all commands includes the other.
-const STAGES: [Stage; 24] = [
+const STAGES: [Stage; 27] = [
     Stage::TOP_OF_PIPE,
     Stage::BOTTOM_OF_PIPE,
     Stage::DRAW_INDIRECT,
@@ -30,6 +30,9 @@ const STAGES: [Stage; 24] = [
     Stage::LATE_FRAGMENT_TESTS,
     Stage::COLOR_ATTACHMENT_OUTPUT,
     Stage::COMPUTE_SHADER,
+    Stage::RAY_TRACING_SHADER_KHR,
+    Stage::ACCELERATION_STRUCTURE_BUILD_KHR,
+    Stage::ACCELERATION_STRUCTURE_COPY_KHR,
     Stage::COPY,
     Stage::BLIT,
     Stage::RESOLVE,
@@ -46,13 +49,14 @@ fn span(first: Stage, last: Stage) -> Stage {
 
 /// The stages of each pipeline. Their logical order is that of [`STAGES`]. The specification gives conditional
 /// rendering no place in it; we give it an early one, so that every stage mask that could work does.
-fn pipelines() -> [Stage; 3] {
+fn pipelines() -> [Stage; 4] {
     let start = Stage::DRAW_INDIRECT | Stage::CONDITIONAL_RENDERING_EXT;
     let fragments = span(Stage::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR, Stage::COLOR_ATTACHMENT_OUTPUT);
     [
         start | span(Stage::INDEX_INPUT, Stage::TRANSFORM_FEEDBACK_EXT) | fragments,
         start | Stage::TASK_SHADER_EXT | Stage::MESH_SHADER_EXT | fragments,
         start | Stage::COMPUTE_SHADER,
+        Stage::DRAW_INDIRECT | Stage::RAY_TRACING_SHADER_KHR,
     ]
 }
 
@@ -65,7 +69,7 @@ fn expand_stage(flag: Stage) -> Stage {
     match flag {
         Stage::ALL_COMMANDS => span(Stage::TOP_OF_PIPE, Stage::CLEAR),
         Stage::ALL_GRAPHICS => span(Stage::DRAW_INDIRECT, Stage::COLOR_ATTACHMENT_OUTPUT),
-        Stage::ALL_TRANSFER => span(Stage::COPY, Stage::CLEAR),
+        Stage::ALL_TRANSFER => span(Stage::ACCELERATION_STRUCTURE_COPY_KHR, Stage::CLEAR),
         Stage::VERTEX_INPUT => Stage::INDEX_INPUT | Stage::VERTEX_ATTRIBUTE_INPUT,
         Stage::PRE_RASTERIZATION_SHADERS => pre_rasterization_shaders(),
         single => single,
@@ -79,59 +83,67 @@ fn expand_access(flag: Access) -> Access {
         Access::MEMORY_READ => union(&read_types()),
         Access::MEMORY_WRITE => union(&write_types()),
         Access::SHADER_READ => Access::SHADER_SAMPLED_READ | Access::SHADER_STORAGE_READ,
+        // Shaders read the data of their records like any buffer, so the two types are taken for one.
+        Access::SHADER_BINDING_TABLE_READ_KHR => Access::SHADER_STORAGE_READ,
         Access::SHADER_WRITE => Access::SHADER_STORAGE_WRITE,
         single => single,
     }
 }
 
 fn shaders() -> Stage {
-    pre_rasterization_shaders() | Stage::FRAGMENT_SHADER | Stage::COMPUTE_SHADER
+    pre_rasterization_shaders() | Stage::FRAGMENT_SHADER | Stage::COMPUTE_SHADER | Stage::RAY_TRACING_SHADER_KHR
+}
+
+fn structure_commands() -> Stage {
+    Stage::ACCELERATION_STRUCTURE_BUILD_KHR | Stage::ACCELERATION_STRUCTURE_COPY_KHR
 }
 
 pub const FRAGMENT_TESTS: Stage =
     Stage::from_raw(Stage::EARLY_FRAGMENT_TESTS.as_raw() | Stage::LATE_FRAGMENT_TESTS.as_raw());
 
 /// Each type of write, with the stages that can make it.
-fn write_types() -> [(Access, Stage); 7] {
+fn write_types() -> [(Access, Stage); 8] {
     [
         (Access::SHADER_STORAGE_WRITE, shaders()),
         (Access::TRANSFORM_FEEDBACK_WRITE_EXT, Stage::TRANSFORM_FEEDBACK_EXT),
         (Access::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT, Stage::TRANSFORM_FEEDBACK_EXT),
         (Access::DEPTH_STENCIL_ATTACHMENT_WRITE, FRAGMENT_TESTS),
         (Access::COLOR_ATTACHMENT_WRITE, Stage::COLOR_ATTACHMENT_OUTPUT),
-        (Access::TRANSFER_WRITE, span(Stage::COPY, Stage::CLEAR)),
+        (Access::TRANSFER_WRITE, span(Stage::COPY, Stage::CLEAR) | structure_commands()),
+        (Access::ACCELERATION_STRUCTURE_WRITE_KHR, structure_commands()),
         (Access::HOST_WRITE, Stage::HOST),
     ]
 }
-pub const WRITE_USAGE_COUNT: usize = 18;
+pub const WRITE_USAGE_COUNT: usize = 23;
 
-fn read_types() -> [(Access, Stage); 13] {
+fn read_types() -> [(Access, Stage); 14] {
     [
         (Access::TRANSFORM_FEEDBACK_COUNTER_READ_EXT, Stage::DRAW_INDIRECT | Stage::TRANSFORM_FEEDBACK_EXT),
-        (Access::INDIRECT_COMMAND_READ, Stage::DRAW_INDIRECT),
+        (Access::INDIRECT_COMMAND_READ, Stage::DRAW_INDIRECT | Stage::ACCELERATION_STRUCTURE_BUILD_KHR),
         (Access::CONDITIONAL_RENDERING_READ_EXT, Stage::CONDITIONAL_RENDERING_EXT),
         (Access::INDEX_READ, Stage::INDEX_INPUT),
         (Access::VERTEX_ATTRIBUTE_READ, Stage::VERTEX_ATTRIBUTE_INPUT),
         (Access::UNIFORM_READ, shaders()),
         (Access::SHADER_SAMPLED_READ, shaders()),
-        (Access::SHADER_STORAGE_READ, shaders()),
+        (Access::SHADER_STORAGE_READ, shaders() | Stage::ACCELERATION_STRUCTURE_BUILD_KHR),
+        (Access::ACCELERATION_STRUCTURE_READ_KHR, shaders() | structure_commands()),
         (Access::DEPTH_STENCIL_ATTACHMENT_READ, FRAGMENT_TESTS),
         (Access::COLOR_ATTACHMENT_READ, Stage::COLOR_ATTACHMENT_OUTPUT),
         (Access::INPUT_ATTACHMENT_READ, Stage::FRAGMENT_SHADER),
-        (Access::TRANSFER_READ, span(Stage::COPY, Stage::RESOLVE)),
+        (Access::TRANSFER_READ, span(Stage::COPY, Stage::RESOLVE) | structure_commands()),
         (Access::HOST_READ, Stage::HOST),
     ]
 }
-pub const USAGE_COUNT: usize = WRITE_USAGE_COUNT + 38;
+pub const USAGE_COUNT: usize = WRITE_USAGE_COUNT + 56;
 
 /// What each of the 64 flags of a mask stands for, worked out once.
 struct Tables {
     /// The stage's index and the type of access of each usage. The writes come first.
     usages: Vec<(usize, Access)>,
-    first_scope: [u64; 64],
-    second_scope: [u64; 64],
-    usages_of_stage: [u64; 64],
-    usages_of_access: [u64; 64],
+    first_scope: [u128; 64],
+    second_scope: [u128; 64],
+    usages_of_stage: [u128; 64],
+    usages_of_access: [u128; 64],
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
@@ -166,12 +178,12 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     }
 });
 
-fn set_of(indices: impl Iterator<Item = usize>) -> u64 {
+fn set_of(indices: impl Iterator<Item = usize>) -> u128 {
     indices.fold(0, |set, index| set | 1 << index)
 }
 
 /// The positions of the set bits, lowest first.
-pub fn bits(mut set: u64) -> impl Iterator<Item = usize> + Clone {
+pub fn bits(mut set: u128) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then_some(set.trailing_zeros() as usize);
         set &= set.wrapping_sub(1);
@@ -179,13 +191,13 @@ pub fn bits(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-fn look_up(table: &[u64; 64], flags: u64) -> u64 {
-    bits(flags).fold(0, |set, bit| set | table[bit])
+fn look_up(table: &[u128; 64], flags: u64) -> u128 {
+    bits(flags.into()).fold(0, |set, bit| set | table[bit])
 }
 
 /// A set of single stages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stages(u64);
+pub struct Stages(u128);
 
 impl Stages {
     pub const ALL: Self = Self((1 << STAGE_COUNT) - 1);
@@ -211,7 +223,7 @@ impl Stages {
 
 /// A set of usages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Usages(u64);
+pub struct Usages(u128);
 
 impl Usages {
     pub const WRITES: Self = Self((1 << WRITE_USAGE_COUNT) - 1);

@@ -62,8 +62,17 @@ impl ShaderAccesses {
             operation: operation(access),
             shader: Some(stage),
             source: access.source.cloned(),
-            ..AccessedBytes::new(resource, pipeline_stage(stage), types)
+            ..AccessedBytes::new(resource, self.pipeline_stage(stage), types)
         })
+    }
+
+    pub fn read_acceleration_structure(&self, memory: lanes::Memory, stage: Stage) {
+        self.accesses.add_by_address(memory, self.pipeline_stage(stage), Types::ACCELERATION_STRUCTURE_READ_KHR);
+    }
+
+    fn pipeline_stage(&self, stage: Stage) -> PipelineStageFlags2 {
+        let traces_rays = self.accesses.command.shaders.ray_tracing().is_some();
+        if traces_rays { PipelineStageFlags2::RAY_TRACING_SHADER_KHR } else { pipeline_stage(stage) }
     }
 }
 

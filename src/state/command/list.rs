@@ -8,7 +8,7 @@ use ash::vk;
 
 use super::{
     AttachmentClear, CommandBuffer, ConditionalRendering, Dispatch, Draw, InheritanceInfo, PassthroughCommand,
-    PipelineBarrier, Synchronization, Transfer,
+    PipelineBarrier, StructureCommand, Synchronization, TraceRays, Transfer,
 };
 use crate::report::DebugLabel;
 use crate::state::{
@@ -62,6 +62,9 @@ pub enum Command {
     Draw(Draw),
     Dispatch(Dispatch),
     Transfer(Box<Transfer>),
+    AccelerationStructure(Box<StructureCommand>),
+    TraceRays(Box<TraceRays>),
+    SetRayStackSize,
     /// `vkCmdExecuteCommands`, for one secondary command buffer.
     Execute(Arc<CommandList>),
 

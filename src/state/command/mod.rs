@@ -7,6 +7,7 @@ mod barrier;
 mod command_buffer;
 mod list;
 mod passthrough;
+mod rays;
 mod synchronization;
 mod transfer;
 
@@ -15,5 +16,6 @@ pub use barrier::*;
 pub use command_buffer::*;
 pub use list::*;
 pub use passthrough::*;
+pub use rays::*;
 pub use synchronization::*;
 pub use transfer::*;

@@ -7,7 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use ash::vk;
 
 use super::{BindingLayout, DescriptorSetLayout};
-use crate::state::{BufferRange, BufferView, ImageView, ObjectHeader, Ref, Sampler, kinds};
+use crate::state::{AccelerationStructure, BufferRange, BufferView, ImageView, ObjectHeader, Ref, Sampler, kinds};
 
 kinds!(DescriptorSet => vk::DescriptorSet, DescriptorUpdateTemplate => vk::DescriptorUpdateTemplate);
 
@@ -24,14 +24,21 @@ pub enum Descriptor {
     },
     Buffer(Option<BufferRange>),
     TexelBuffer(Option<Ref<BufferView>>),
-    /// A type such as an acceleration structure, which occurs only when another driver executes (pass-through mode).
+    /// A type that only another driver reads (pass-through mode), which then includes acceleration structures.
     Opaque,
+    AccelerationStructure(Option<Ref<AccelerationStructure>>),
 }
 
 impl Descriptor {
     /// Whether it refers to no image or buffer: a null descriptor, or a sampler-only one.
     pub fn is_null(&self) -> bool {
-        matches!(self, Self::Buffer(None) | Self::TexelBuffer(None) | Self::Image { view: None, .. })
+        matches!(
+            self,
+            Self::Buffer(None)
+                | Self::TexelBuffer(None)
+                | Self::Image { view: None, .. }
+                | Self::AccelerationStructure(None)
+        )
     }
 
     /// The first view, image, buffer or memory that it refers to and that has been destroyed.
@@ -40,6 +47,9 @@ impl Descriptor {
         match self {
             Self::Buffer(range) => range.as_ref()?.headers().find(is_destroyed),
             Self::TexelBuffer(Some(view)) => view.range.headers().chain([view.header()]).find(is_destroyed),
+            Self::AccelerationStructure(Some(structure)) => {
+                structure.range.headers().chain([structure.header()]).find(is_destroyed)
+            }
             Self::Image { view: Some(view), .. } => {
                 let memory = view.image.bindings.iter().filter_map(|binding| Some(binding.get()?.memory.header()));
                 [view.header(), view.image.header()].into_iter().chain(memory).find(is_destroyed)

@@ -14,14 +14,18 @@ use crate::entry::api::layouts::decode_pipeline_layout;
 use crate::entry::objects::{CommandBuffer, Lookup};
 use crate::rules::VuidSubject;
 use crate::state::{
-    BoundSet, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, IndexedState, Object, PipelineLayout, Ref,
-    StateUpdate,
+    BoundSet, Command, DescriptorSet, DescriptorUpdateTemplate, IndexBuffer, IndexedState, Object, PipelineLayout,
+    RayShaders, Ref, StateUpdate,
 };
 
 /// The pipeline bind points to which any of `stages` belongs.
 pub fn bind_points(stages: Stages) -> impl Iterator<Item = BindPoint> + Clone {
     let graphics = Stages::ALL_GRAPHICS | Stages::TASK_EXT | Stages::MESH_EXT;
-    let target_bind_points = [(BindPoint::GRAPHICS, graphics), (BindPoint::COMPUTE, Stages::COMPUTE)];
+    let target_bind_points = [
+        (BindPoint::GRAPHICS, graphics),
+        (BindPoint::COMPUTE, Stages::COMPUTE),
+        (BindPoint::RAY_TRACING_KHR, RayShaders::STAGES),
+    ];
     target_bind_points.into_iter().filter(move |&(_, its_stages)| stages.intersects(its_stages)).map(|(point, _)| point)
 }
 
@@ -81,8 +85,11 @@ impl Call<'_, CommandBuffer> {
         let set_layout = layout.set(index as usize).ok_or_else(no_such_set)?;
         self.with_recording(|recording| {
             for bind_point in target_bind_points {
-                let bound =
-                    if bind_point == BindPoint::COMPUTE { &recording.bound.compute } else { &recording.bound.graphics };
+                let bound = match bind_point {
+                    BindPoint::COMPUTE => &recording.bound.compute,
+                    BindPoint::RAY_TRACING_KHR => &recording.bound.ray_tracing,
+                    _ => &recording.bound.graphics,
+                };
                 // Equal fingerprints mean identically defined set layouts.
                 let previous =
                     bound.set(index as usize).filter(|bound| bound.set.layout.fingerprint == set_layout.fingerprint);
@@ -126,8 +133,8 @@ impl Call<'_, CommandBuffer> {
     unsafe fn push_constants(&self, subject: VuidSubject, info: &vk::PushConstantsInfoKHR) -> Result {
         let layout = self.layout(info.layout, info.p_next)?;
         self.check_limits(&[subject], |check| check.push_constants(&layout, info))?;
-        // Ray tracing is a bind point of its own, whose state is not tracked.
-        if self.underlying.is_some() && bind_points(info.stage_flags).next().is_none() {
+        // Under pass-through, the state of ray tracing is not tracked.
+        if self.underlying.is_some() && bind_points(info.stage_flags & !RayShaders::STAGES).next().is_none() {
             return self.record_all([]);
         }
         let bytes = bytes(info.p_values, info.size as usize).into();
@@ -153,8 +160,8 @@ entry_points! {
     #![passthrough(RunThenForward)]
 
     fn vkCmdBindPipeline(command_buffer: CommandBuffer, bind_point: BindPoint, pipeline: vk::Pipeline) {
-        // Other bind points, such as ray tracing, exist only under pass-through and are not tracked.
-        if ![BindPoint::GRAPHICS, BindPoint::COMPUTE].contains(&bind_point) {
+        // Under pass-through, the pipelines of other bind points are not tracked.
+        if ![BindPoint::GRAPHICS, BindPoint::COMPUTE].contains(&bind_point) && command_buffer.underlying.is_some() {
             // Recording nothing still checks that the command buffer is in the recording state.
             return command_buffer.record_all([]);
         }

@@ -8,6 +8,7 @@ pub mod binding;
 mod buffer_ranges;
 pub mod dynamic_state;
 pub mod passthrough_only;
+pub mod rays;
 pub mod rendering;
 pub mod scopes;
 mod synchronization;

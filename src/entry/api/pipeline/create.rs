@@ -36,15 +36,15 @@ unsafe fn decode_compute(device: &Device, info: &vk::ComputePipelineCreateInfo) 
 }
 
 /// One element of `pCreateInfos`, decoded but not yet validated or compiled.
-struct DecodedPipeline {
-    p_next: *const c_void,
-    flags: Flags,
-    pipeline: Result<Pipeline>,
+pub(super) struct DecodedPipeline {
+    pub p_next: *const c_void,
+    pub flags: Flags,
+    pub pipeline: Result<Pipeline>,
 }
 
 impl Call<'_, Device> {
     /// A pipeline that fails gets a null handle. The others are still created, unless `EARLY_RETURN_ON_FAILURE` is set.
-    unsafe fn create_pipelines(
+    pub(super) unsafe fn create_pipelines(
         &self,
         decoded: impl ExactSizeIterator<Item = DecodedPipeline>,
         allocator: Allocator,

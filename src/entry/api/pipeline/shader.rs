@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 use lanes::headroom;
-use spirv_interp::{EntryPoint, Error, ErrorKind, Module, Specialization, Stage};
+use spirv_interp::{EntryPoint, Error, ErrorKind, Module, RayStage, Specialization, Stage};
 
 use crate::entry::abi::*;
 use crate::entry::objects::{BackEnd, Device, Lookup, check_limits};
@@ -87,7 +87,17 @@ pub unsafe fn resolve_entry_point(
     name: *const c_char,
     specialization: Specialization,
 ) -> std::result::Result<ShaderCode, Error> {
+    let ray_stage = match stage {
+        Stages::RAYGEN_KHR => Some(RayStage::RayGeneration),
+        Stages::INTERSECTION_KHR => Some(RayStage::Intersection),
+        Stages::ANY_HIT_KHR => Some(RayStage::AnyHit),
+        Stages::CLOSEST_HIT_KHR => Some(RayStage::ClosestHit),
+        Stages::MISS_KHR => Some(RayStage::Miss),
+        Stages::CALLABLE_KHR => Some(RayStage::Callable),
+        _ => None,
+    };
     let stage = match stage {
+        _ if ray_stage.is_some() => Stage::Compute,
         Stages::VERTEX => Stage::Vertex,
         Stages::TESSELLATION_CONTROL => Stage::TessellationControl,
         Stages::TESSELLATION_EVALUATION => Stage::TessellationEvaluation,
@@ -100,6 +110,7 @@ pub unsafe fn resolve_entry_point(
     };
     let module = module?;
     let entry = EntryPoint { stage, name: string(name), specialization };
+    let entry = ray_stage.into_iter().fold(entry, EntryPoint::for_ray_stage);
     Ok(ShaderCode { interface: module.reflect(&entry)?, module, entry })
 }
 
