@@ -9,6 +9,7 @@
 
 mod arithmetic;
 mod drawing;
+mod rays;
 mod scene;
 mod textures;
 
@@ -31,6 +32,7 @@ fn corpus() -> Corpus {
     drawing::add(&mut corpus);
     textures::add(&mut corpus);
     arithmetic::add(&mut corpus);
+    rays::add(&mut corpus);
     corpus
 }
 

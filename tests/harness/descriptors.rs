@@ -2,7 +2,7 @@
 
 use ash::vk::{self, DescriptorType as Type};
 
-use crate::{Buffer, Gpu, Image};
+use crate::{AccelerationStructure, Buffer, Gpu, Image};
 
 /// Size of the push constant range of every [`Gpu::pipeline_layout`].
 const PUSH_CONSTANT_BYTES: u32 = 128;
@@ -13,6 +13,7 @@ pub enum Descriptor {
     Buffer(Type, vk::DescriptorBufferInfo),
     Image(Type, vk::DescriptorImageInfo),
     TexelBuffer(Type, vk::BufferView),
+    AccelerationStructure(Type, vk::AccelerationStructureKHR),
 }
 
 /// A descriptor set and the layout that it was made with.
@@ -58,8 +59,13 @@ impl Descriptor {
         Self::Image(Type::SAMPLER, vk::DescriptorImageInfo::default().sampler(sampler))
     }
 
+    pub fn scene(structure: &AccelerationStructure) -> Self {
+        Self::AccelerationStructure(Type::ACCELERATION_STRUCTURE_KHR, structure.handle)
+    }
+
     pub fn descriptor_type(&self) -> Type {
-        let (Self::Buffer(ty, _) | Self::Image(ty, _) | Self::TexelBuffer(ty, _)) = self;
+        let (Self::Buffer(ty, _) | Self::Image(ty, _) | Self::TexelBuffer(ty, _) | Self::AccelerationStructure(ty, _)) =
+            self;
         *ty
     }
 
@@ -73,12 +79,14 @@ impl Descriptor {
             .stage_flags(if fragment_only { vk::ShaderStageFlags::FRAGMENT } else { vk::ShaderStageFlags::ALL })
     }
 
-    /// A `VkWriteDescriptorSet` for this descriptor. The caller fills in `dstSet`.
+    /// A `VkWriteDescriptorSet` for this descriptor. The caller fills in `dstSet`, and chains an acceleration
+    /// structure.
     pub fn write(&self, binding: u32) -> vk::WriteDescriptorSet<'_> {
         let write = vk::WriteDescriptorSet::default().dst_binding(binding).descriptor_type(self.descriptor_type());
         match self {
             Self::Buffer(_, info) => write.buffer_info(std::slice::from_ref(info)),
             Self::Image(_, info) => write.image_info(std::slice::from_ref(info)),
+            Self::AccelerationStructure(..) => write.descriptor_count(1),
             Self::TexelBuffer(_, view) => write.texel_buffer_view(std::slice::from_ref(view)),
         }
     }
@@ -133,7 +141,12 @@ impl Gpu {
     }
 
     pub fn write_descriptor(&self, set: &DescriptorSet, binding: u32, element: u32, descriptor: Descriptor) {
-        let write = descriptor.write(binding).dst_set(set.handle).dst_array_element(element);
+        let mut write = descriptor.write(binding).dst_set(set.handle).dst_array_element(element);
+        let mut structures = vk::WriteDescriptorSetAccelerationStructureKHR::default();
+        if let Descriptor::AccelerationStructure(_, handle) = &descriptor {
+            structures = structures.acceleration_structures(std::slice::from_ref(handle));
+            write = write.push_next(&mut structures);
+        }
         unsafe { self.update_descriptor_sets(&[write], &[]) };
     }
 

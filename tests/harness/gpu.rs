@@ -49,6 +49,8 @@ impl OwnedHandle {
 pub struct ExtensionFns {
     /// Also holds the `vkCmdSet*` commands of the dynamic-state extensions.
     pub shader_object: ext::shader_object::Device,
+    pub acceleration_structure: khr::acceleration_structure::Device,
+    pub ray_tracing: khr::ray_tracing_pipeline::Device,
     pub debug_utils: ext::debug_utils::Device,
     pub push_descriptor: khr::push_descriptor::Device,
     pub swapchain: khr::swapchain::Device,
@@ -217,6 +219,8 @@ impl GpuBuilder {
             command_pool: unsafe { device.create_command_pool(&pool, None) }?,
             ext: ExtensionFns {
                 shader_object: ext::shader_object::Device::new(&instance, &device),
+                acceleration_structure: khr::acceleration_structure::Device::new(&instance, &device),
+                ray_tracing: khr::ray_tracing_pipeline::Device::new(&instance, &device),
                 debug_utils: ext::debug_utils::Device::new(&instance, &device),
                 push_descriptor: khr::push_descriptor::Device::new(&instance, &device),
                 swapchain: khr::swapchain::Device::new(&instance, &device),

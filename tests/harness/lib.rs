@@ -18,6 +18,7 @@
 //! error that the test did not check with [`Gpu::expect_errors`]. Builders have public fields, and a `Gpu` dereferences
 //! to [`ash::Device`], so anything that has no helper can be written as raw Vulkan calls.
 
+mod acceleration_structure;
 mod buffer;
 mod colored_vertices;
 mod commands;
@@ -33,15 +34,18 @@ mod messenger;
 mod objects;
 mod one_shot;
 mod parameterized;
+mod path_tracer;
 mod pipeline;
 mod png_file;
 pub mod process;
 mod random;
+mod ray_pipeline;
 mod rendering;
 mod shader_object;
 mod shaders;
 pub mod swapchain;
 
+pub use acceleration_structure::{AccelerationStructure, Build, Geometry, Instance, Transform, Triangle};
 pub use ash;
 pub use buffer::Buffer;
 pub use colored_vertices::{COLOR_FRAGMENT_SHADER, COLOR_VERTEX_SHADER, Vertex};
@@ -51,9 +55,11 @@ pub use features::Features;
 pub use gpu::{ExtensionFns, Gpu, GpuBuilder, lock_environment};
 pub use image::{Image, ImageBuilder};
 pub use messenger::DebugMessage;
+pub use path_tracer::{PathTracedScene, RecordFrame};
 pub use pipeline::{Pipeline, PipelineBuilder, blend_off};
 pub use png_file::read_png;
 pub use random::Random;
+pub use ray_pipeline::{RECORD_BYTES, RayPipeline, ShaderGroup};
 pub use registry::{self, vk};
 pub use rendering::{Rendering, Subpass, attachment};
 pub use shader_object::ShaderObject;

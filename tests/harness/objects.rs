@@ -37,7 +37,9 @@ impl Gpu {
         let device = &self.device;
         let shader_object_fns = &self.ext.shader_object;
         let swapchain_fns = &self.ext.swapchain;
+        let structure_fns = &self.ext.acceleration_structure;
         destroy_by_type! {
+            ACCELERATION_STRUCTURE_KHR => structure_fns.destroy_acceleration_structure,
             BUFFER => device.destroy_buffer,
             BUFFER_VIEW => device.destroy_buffer_view,
             COMMAND_POOL => device.destroy_command_pool,

@@ -77,6 +77,12 @@ pub fn compile(stage: Stage, glsl: &str, options: &[&str]) -> Vec<u32> {
         Stage::COMPUTE => "-fshader-stage=comp",
         Stage::TASK_EXT => "-fshader-stage=task",
         Stage::MESH_EXT => "-fshader-stage=mesh",
+        Stage::RAYGEN_KHR => "-fshader-stage=rgen",
+        Stage::INTERSECTION_KHR => "-fshader-stage=rint",
+        Stage::ANY_HIT_KHR => "-fshader-stage=rahit",
+        Stage::CLOSEST_HIT_KHR => "-fshader-stage=rchit",
+        Stage::MISS_KHR => "-fshader-stage=rmiss",
+        Stage::CALLABLE_KHR => "-fshader-stage=rcall",
         other => panic!("no GLSL for the stage {other:?}"),
     };
     let version = if glsl.trim_start().starts_with("#version") { "" } else { "#version 460\n" };

@@ -22,6 +22,12 @@ pub fn is_on_descriptor_heaps(rule: &Rule) -> bool {
     TOPICS.iter().any(|topic| topic.title.ends_with("descriptor heaps") && topic.rules.contains(&rule))
 }
 
+/// Whether `rule` concerns only ray tracing.
+pub fn is_on_rays(rule: &Rule) -> bool {
+    let titles = ["Tracing rays", "Shader binding tables", "Rays in shaders"];
+    TOPICS.iter().any(|topic| titles.contains(&topic.title) && topic.rules.contains(&rule))
+}
+
 #[test]
 fn the_catalog_has_exactly_the_ids_of_each_draw_and_dispatch() {
     let specified = specified_ids();
@@ -51,5 +57,15 @@ fn every_released_id_has_a_case_for_each_of_its_successors() {
     let reported = RELEASED_IDS.iter().filter(|id| id.circumstance != Circumstance::Never);
     let untested: Vec<_> =
         reported.map(|id| (id.suffix, id.successor)).filter(|&(old, new)| !is_tested(old, new)).collect();
+    assert!(untested.is_empty(), "{untested:?}");
+}
+
+/// Their scenes have nothing in common with a draw's, so the suite `rays` breaks them.
+#[test]
+fn the_suite_of_rays_expects_each_checked_rule_on_rays() {
+    let tests = include_str!("../rays/mistakes.rs");
+    let checked = catalog::all().filter(|rule| is_on_rays(rule) && rule.coverage == RuleCoverage::Cpu);
+    let number = |rule: &Rule| rule.suffix.rsplit('-').next().unwrap().trim_start_matches('0');
+    let untested: Vec<_> = checked.filter(|rule| !tests.contains(number(rule))).collect();
     assert!(untested.is_empty(), "{untested:?}");
 }

@@ -48,7 +48,7 @@ fn every_checked_rule_has_a_case_on_the_back_end_that_the_table_names() {
     };
     // The `limits` module itself asserts that each of its rules is tested.
     let tested_elsewhere = limits::rules();
-    let rules = catalog::all().filter(|rule| !tested_elsewhere.contains(rule));
+    let rules = catalog::all().filter(|rule| !tested_elsewhere.contains(rule) && !ids::is_on_rays(rule));
     let inconsistent: Vec<_> =
         rules.filter(|rule| !is_consistent(rule)).map(|rule| (rule.suffix, rule.coverage)).collect();
     assert!(inconsistent.is_empty(), "the table and the cases disagree on {inconsistent:#?}");

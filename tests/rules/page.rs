@@ -10,7 +10,7 @@ use vulkan_felsite::rules::catalog::{
     self, Consequence, OLDER_IDS, RELEASED_IDS, Rule, RuleCoverage, TOPICS, ValidationPhase,
 };
 
-use crate::ids::is_on_descriptor_heaps;
+use crate::ids::{is_on_descriptor_heaps, is_on_rays};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/rules.md");
 const README: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../README.md");
@@ -31,6 +31,7 @@ fn row(rule: &Rule) -> String {
     let back_end = match (rule.coverage, rule.phase) {
         (RuleCoverage::PassthroughOnly, _) => "pass-through",
         (_, ValidationPhase::Execution) => "CPU",
+        _ if is_on_rays(rule) => "CPU",
         _ => "both",
     };
     let consequence = match rule.consequence {

@@ -45,6 +45,7 @@ impl Fuzzer<'_> {
             Descriptor::Buffer(..) => 0,
             Descriptor::Image(kind, _) => 1 + u32::from(kind == vk::DescriptorType::STORAGE_IMAGE),
             Descriptor::TexelBuffer(..) => 3,
+            Descriptor::AccelerationStructure(..) => unreachable!("the fuzzer creates none"),
         };
         self.gpu.write_descriptor(&set, binding, 0, descriptor);
     }
