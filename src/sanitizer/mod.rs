@@ -1,7 +1,7 @@
 //! The sanitizer (`FELSITE_SANITIZE`): finds the bugs that a serial driver hides and a GPU shows.
 //!
-//! The CPU back end owns one [`Sanitizer`] for each device, or none if the setting is off. It announces each command
-//! that it executes, and the checks add what they find to [`Findings`], which reports it like a broken rule. Nothing
+//! The CPU back end owns one `Sanitizer` for each device, or none if the setting is off. It announces each command
+//! that it executes, and the checks add what they find to `Findings`, which reports it like a broken rule. Nothing
 //! here knows a back end.
 
 #![forbid(unsafe_code)]

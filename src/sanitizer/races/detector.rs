@@ -43,7 +43,7 @@ pub struct Accessor<'a> {
     pub access: &'a Access<'a>,
     pub shader: &'a ShaderContext<'a>,
     pub clock: &'a WorkgroupClock,
-    /// Its index in [`Detector::workgroups`].
+    /// What [`Detector::add_workgroup`] returned for it.
     pub workgroup: usize,
     pub epoch: Epoch,
     /// The number that the invocation in lane 0 would have.
