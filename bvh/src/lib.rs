@@ -1,6 +1,6 @@
 //! Bounding volume hierarchies, and the rays that traverse them.
 //!
-//! [`build`] writes a *structure* into memory. A bottom-level structure holds triangles or boxes, and a top-level one
+//! [`build()`] writes a *structure* into memory. A bottom-level structure holds triangles or boxes, and a top-level one
 //! holds instances, which name bottom-level structures by address. A [`Traversal`] follows one ray through both levels,
 //! and stops at each candidate hit that its caller has to decide on.
 //!

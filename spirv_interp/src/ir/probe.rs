@@ -1,6 +1,6 @@
 //! Probes: the instructions that only an instrumented shader has, and the tables that they refer to.
 //!
-//! A *shadow* tells whether a value is undefined; see [`shadow`](crate::shadow).
+//! A *shadow* tells whether a value is undefined; see [`shadow`].
 
 use std::ops::Range;
 
