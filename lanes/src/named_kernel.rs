@@ -1,6 +1,6 @@
 //! Kernels that a profiler can tell apart.
 //!
-//! [`outline!`](crate::outline!) runs every kernel in instances of one generic function, whose symbols all have the same
+//! [`outline!`](crate::outline!) runs every kernel in instances of one generic function, whose symbols all have one
 //! name. The macro here defines the functions where it is used, so `perf` shows `path::to::caller::NAME::avx2`.
 
 /// Like [`outline!`](crate::outline!), with a name for the function: `outline_as!(name, simd, expression)`.
